@@ -1,0 +1,98 @@
+//! A question for a solver, complete in itself and free of the user's names.
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+use crate::Sort;
+
+/// Asks whether the assertions can all hold. It is a list of nodes, each after its operands, so a
+/// reader needs no recursion; a node may be the operand of many.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Query {
+    /// The uninterpreted constants and functions.
+    pub symbols: Vec<Signature>,
+    pub nodes: Vec<Node>,
+    pub assertions: Vec<NodeId>,
+    /// What to read from a model.
+    pub probes: Vec<Probe>,
+}
+
+/// A position in `Query::nodes`.
+pub type NodeId = u32;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Signature {
+    pub parameters: Vec<Sort>,
+    pub result: Sort,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Node {
+    pub op: Op,
+    pub operands: Vec<NodeId>,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Op {
+    Bool(bool),
+    Int(BigInt),
+    Text(String),
+    /// A symbol, by its position, applied to the operands. A constant has none.
+    Apply(u32),
+    /// A variable, which occurs only below a `Forall` that binds it. Its number is unique to it.
+    Bound(u32),
+    Not,
+    /// Two or more operands, as for `Or`.
+    And,
+    Or,
+    Implies,
+    /// Of any sort; on booleans it is equivalence.
+    Equal,
+    /// Condition, then, else.
+    If,
+    Less,
+    LessOrEqual,
+    Negate,
+    Add,
+    Subtract,
+    Multiply,
+    /// Euclidean, as SMT-LIB's `div`: some unknown integer when the divisor is 0.
+    Divide,
+    /// Euclidean, as SMT-LIB's `mod`.
+    Modulo,
+    /// Map, key.
+    Select,
+    /// Map, key, value.
+    Store,
+    /// The map that holds its operand everywhere.
+    Fill,
+    Tuple,
+    Component(u32),
+    Concatenate,
+    TextLength,
+    /// The operands are this many `Bound` variables, the body, and then any number of `Pattern`s.
+    Forall { variables: u32 },
+    /// Terms that together trigger a quantifier. Only an operand of `Forall`; its sort means nothing.
+    Pattern,
+}
+
+/// A term without bound variables whose value is wanted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Probe<T = NodeId> {
+    pub term: T,
+    /// For a map, one for each dimension: it is read at the keys from 1 to the length.
+    pub lengths: Vec<T>,
+}
+
+/// What a model gives a probe.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Value {
+    Bool(bool),
+    Int(BigInt),
+    /// The integers of the sequence, which need not be characters.
+    Text(Vec<BigInt>),
+    Tuple(Vec<Value>),
+    /// The elements are listed row by row.
+    Array { lengths: Vec<usize>, elements: Vec<Value> },
+}

@@ -1,0 +1,126 @@
+//! The checked program: names resolved, types known, effects computed. Nothing here is looked up
+//! by spelling, and every value of these types that `check` returns is free of static errors.
+
+mod expression;
+mod obligation;
+mod routine;
+mod statement;
+mod types;
+mod visit;
+
+use std::ops::Index;
+
+pub use expression::{
+    Argument, Arithmetic, Binding, Builtin, Call, Callee, Comparison, Connective, Expr, ExprKind,
+    Quantifier, Reference,
+};
+pub use obligation::{Correctness, ObligationKind};
+pub use routine::{Alternative, Clause, Code, Routine, RoutineKind, Variant};
+pub use statement::{Block, Loop, LoopKind, Place, Stmt, StmtKind, SwitchCase};
+pub use types::{Field, Passing, Type};
+pub use visit::Node;
+
+use crate::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RoutineId(pub(crate) u32);
+
+/// One declaration of a name for a value. Two declarations never share an id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VarId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LoopId(pub(crate) u32);
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) routines: Vec<Routine>,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) loop_writes: Vec<Vec<VarId>>,
+    /// The top-level statements.
+    pub main: RoutineId,
+    /// The routines of kind `Constant`, each after those that it uses.
+    pub constants: Vec<RoutineId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    /// The name in its declaration.
+    pub span: Span,
+    pub ty: Type,
+    pub role: Role,
+    /// Declared `ghost`, or declared in ghost code.
+    pub is_ghost: bool,
+    /// The routine that declares it. Globals belong to `Program::main`.
+    pub owner: RoutineId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// `var`, `array`, or a procedure's result.
+    Variable,
+    /// `const`, a `for` index, a name bound in an expression, or a function's `result`.
+    Constant,
+    /// A by-value parameter that the body may assign.
+    ValueParameter,
+    /// An `in` parameter, or any parameter of a function.
+    ConstantParameter,
+    /// `&` or `in out`.
+    Reference,
+    ConstantReference,
+    Out,
+}
+
+impl Role {
+    pub fn is_reference(self) -> bool {
+        matches!(self, Self::Reference | Self::ConstantReference | Self::Out)
+    }
+
+    /// Whether the name keeps one value all its life, so that nested routines may read it.
+    pub fn is_constant(self) -> bool {
+        matches!(self, Self::Constant | Self::ConstantParameter)
+    }
+
+    /// How an argument is passed to a parameter of this role.
+    pub fn passing(self) -> Passing {
+        match self {
+            Self::Reference => Passing::Reference,
+            Self::ConstantReference => Passing::ConstantReference,
+            Self::Out => Passing::Out,
+            _ => Passing::Value,
+        }
+    }
+}
+
+impl Program {
+    pub fn routines(&self) -> impl Iterator<Item = (RoutineId, &Routine)> {
+        (0..).map(RoutineId).zip(&self.routines)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (VarId, &Variable)> {
+        (0..).map(VarId).zip(&self.variables)
+    }
+
+    /// The names declared outside the loop that its guard or body can write, directly or by a
+    /// call, in order of id. A `for` index is not among them.
+    pub fn loop_writes(&self, id: LoopId) -> &[VarId] {
+        &self.loop_writes[id.0 as usize]
+    }
+}
+
+impl Index<RoutineId> for Program {
+    type Output = Routine;
+
+    fn index(&self, id: RoutineId) -> &Routine {
+        &self.routines[id.0 as usize]
+    }
+}
+
+impl Index<VarId> for Program {
+    type Output = Variable;
+
+    fn index(&self, id: VarId) -> &Variable {
+        &self.variables[id.0 as usize]
+    }
+}
