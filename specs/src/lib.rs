@@ -2,8 +2,11 @@
 
 pub mod aliases;
 mod diagnostic;
+mod load;
 pub mod program;
 mod source;
+pub mod syntax;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use load::Loaded;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
