@@ -1,0 +1,68 @@
+#!/bin/sh
+# `./x ARGS` is `cargo ARGS` with the pinned Z3, so that proofs are reproducible. The first use
+# takes Z3 from the z3-solver wheel; what is built finds it afterwards through an rpath.
+set -eu
+
+z3_version=5.5.0
+# Linux x86-64 and AArch64, macOS arm64 and x86-64.
+z3_requirement="z3-solver==$z3_version.0 \
+--hash=sha256:fd14a8733748c4e5a6f8aa458ab592753436c97ee0900a17bcfd6f618bc7d060 \
+--hash=sha256:c5b8e9128dc835a341ab603541e8439af2c8643ee90900f77dc37e8edd6442f4 \
+--hash=sha256:e891d3a0e31f5899d3beed8345b4565787cb59d9e2bb205ec86a776674096e89 \
+--hash=sha256:a48f023c77cbd15a9b1a91289e72a4cf186670478a06434e1bc77c98c76b2374"
+
+fail() {
+    echo "x: $*" >&2
+    exit 1
+}
+
+# Fills $z3_home with bin/z3, lib/libz3* and any licence. The folder appears whole or not at all.
+install_z3() (
+    python3 -m pip --version >/dev/null 2>&1 ||
+        fail "fetching Z3 needs Python 3 with pip (on Debian: apt-get install python3-pip)"
+    echo "x: fetching Z3 $z3_version into $z3_home" >&2
+    mkdir -p "$data_home"
+    scratch=$(mktemp -d "$data_home/fetch.XXXXXX")
+    trap 'rm -rf "$scratch"' EXIT
+    trap 'exit 1' HUP INT TERM
+    echo "$z3_requirement" >"$scratch/requirements.txt"
+    python3 -m pip download --quiet --disable-pip-version-check --no-deps --only-binary :all: \
+        --require-hashes --requirement "$scratch/requirements.txt" --dest "$scratch" </dev/null >&2 ||
+        fail "could not fetch Z3 $z3_version; plain cargo builds against the system's libz3 instead"
+    python3 - "$scratch"/*.whl "$scratch/z3" "$z3_home" <<'PYTHON'
+import pathlib, sys, zipfile
+
+wheel, unpacked, home = map(pathlib.Path, sys.argv[1:])
+with zipfile.ZipFile(wheel) as archive:
+    for member in archive.namelist():
+        name = member.rpartition("/")[2]
+        if name.startswith("libz3.") and not name.endswith(".dll"):
+            target = unpacked / "lib" / name
+        elif member.endswith("/bin/z3"):
+            target = unpacked / "bin" / name
+        elif name.upper().startswith("LICEN"):
+            target = unpacked / name
+        else:
+            continue
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(archive.read(member))
+        target.chmod(0o644 if target.parent == unpacked else 0o755)
+try:
+    unpacked.rename(home)
+except OSError:
+    if not (home / "lib").is_dir():  # Otherwise another run finished first.
+        raise
+PYTHON
+)
+
+use_pinned_z3() {
+    data_home=${XDG_DATA_HOME:-$HOME/.local/share}/vcgen
+    z3_home=$data_home/z3-$z3_version-$(uname -m)
+    [ -d "$z3_home/lib" ] || install_z3
+    export Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION="$z3_version"
+    export Z3_LIBRARY_PATH_OVERRIDE="$z3_home/lib" PATH="$z3_home/bin:$PATH"
+}
+
+command -v cargo >/dev/null || fail "cargo is not installed; it comes with Rust"
+use_pinned_z3
+exec cargo "$@"
