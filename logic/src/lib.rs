@@ -1,7 +1,22 @@
 //! Sorted, shared terms, and the queries made of them.
 
+mod evaluate;
+mod extract;
+mod fold;
+mod notation;
+mod quantifier;
 mod query;
+mod smtlib;
 mod sort;
+mod term;
+mod theory;
+mod triggers;
+mod unfold;
 
+pub use extract::{Posed, Question};
+pub use notation::Notation;
 pub use query::{Node, NodeId, Op, Probe, Query, Signature, Value};
 pub use sort::Sort;
+pub use term::{Symbol, Term, Terms};
+pub use theory::{Axiom, Definition, Recursion, Theory};
+pub use unfold::Effort;

@@ -1,6 +1,7 @@
 //! The annotated language: from the bytes of a file to a checked program.
 
 pub mod aliases;
+pub mod calls;
 mod diagnostic;
 mod load;
 pub mod program;

@@ -32,4 +32,15 @@ impl Combination {
     pub fn overlap(&self, one: VarId, other: VarId) -> bool {
         one == other || self.groups.iter().any(|group| group.contains(&one) && group.contains(&other))
     }
+
+    /// How many pairs of names overlap.
+    pub fn pair_count(&self) -> usize {
+        let mut pairs = std::collections::BTreeSet::new();
+        for group in &self.groups {
+            for (position, one) in group.iter().enumerate() {
+                pairs.extend(group[..position].iter().map(|other| (one, other)));
+            }
+        }
+        pairs.len()
+    }
 }

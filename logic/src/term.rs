@@ -1,0 +1,262 @@
+//! The arena in which equal terms are one term.
+
+use indexmap::IndexSet;
+use num_bigint::BigInt;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::{Op, Signature, Sort};
+
+/// Means something only in the arena that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term(u32);
+
+impl Term {
+    pub const FALSE: Term = Term(0);
+    pub const TRUE: Term = Term(1);
+
+    pub fn of(truth: bool) -> Term {
+        if truth { Self::TRUE } else { Self::FALSE }
+    }
+}
+
+/// An uninterpreted constant or function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(pub(crate) u32);
+
+#[derive(Clone, Debug)]
+struct Summary {
+    sort: Sort,
+    size: u32,
+    is_value: bool,
+    has_quantifier: bool,
+    /// The bound variables that nothing inside the term binds.
+    free: Box<[Term]>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Terms {
+    nodes: IndexSet<(Op, Box<[Term]>), FxBuildHasher>,
+    summaries: Vec<Summary>,
+    symbols: Vec<(String, Signature)>,
+    variables: Vec<(String, Sort)>,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        let mut terms = Self {
+            nodes: IndexSet::default(),
+            summaries: Vec::new(),
+            symbols: Vec::new(),
+            variables: Vec::new(),
+        };
+        terms.verbatim(Op::Bool(false), &[]);
+        terms.verbatim(Op::Bool(true), &[]);
+        terms
+    }
+}
+
+impl Terms {
+    /// A new symbol. Its name is only for people to read.
+    pub fn symbol(&mut self, name: &str, parameters: Vec<Sort>, result: Sort) -> Symbol {
+        self.symbols.push((name.to_owned(), Signature { parameters, result }));
+        Symbol(self.symbols.len() as u32 - 1)
+    }
+
+    /// A new unknown.
+    pub fn unknown(&mut self, name: &str, sort: Sort) -> Term {
+        let symbol = self.symbol(name, Vec::new(), sort);
+        self.apply(symbol, &[])
+    }
+
+    /// A new variable for a quantifier or a definition to bind.
+    pub fn variable(&mut self, name: &str, sort: Sort) -> Term {
+        self.variables.push((name.to_owned(), sort));
+        self.verbatim(Op::Bound(self.variables.len() as u32 - 1), &[])
+    }
+
+    pub fn apply(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
+        self.verbatim(Op::Apply(symbol.0), arguments)
+    }
+
+    /// The term as given, with no folding.
+    pub fn verbatim(&mut self, op: Op, operands: &[Term]) -> Term {
+        let (index, is_new) = self.nodes.insert_full((op, operands.into()));
+        let term = Term(index as u32);
+        if is_new {
+            self.summaries.push(self.summarize(term));
+        }
+        term
+    }
+
+    fn summarize(&self, term: Term) -> Summary {
+        let (op, operands) = (self.op(term), self.operands(term));
+        let mut free: Vec<Term> = operands.iter().flat_map(|&it| self.free(it)).copied().collect();
+        match op {
+            Op::Bound(_) => free.push(term),
+            Op::Forall { variables } => {
+                free.retain(|variable| !operands[..*variables as usize].contains(variable));
+            }
+            _ => {}
+        }
+        free.sort_unstable();
+        free.dedup();
+        let builds_value = matches!(
+            op,
+            Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store
+        );
+        Summary {
+            sort: self.result_sort(op, operands),
+            size: operands.iter().fold(1, |size: u32, &it| size.saturating_add(self.size(it))),
+            is_value: builds_value && operands.iter().all(|&it| self.is_value(it)),
+            has_quantifier: matches!(op, Op::Forall { .. })
+                || operands.iter().any(|&it| self.has_quantifier(it)),
+            free: free.into(),
+        }
+    }
+
+    fn result_sort(&self, op: &Op, operands: &[Term]) -> Sort {
+        let of = |position: usize| self.sort(operands[position]);
+        match op {
+            Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal => Sort::Bool,
+            Op::Less | Op::LessOrEqual | Op::Forall { .. } | Op::Pattern => Sort::Bool,
+            Op::Int(_) | Op::Negate | Op::Add | Op::Subtract | Op::Multiply => Sort::Int,
+            Op::Divide | Op::Modulo | Op::TextLength => Sort::Int,
+            Op::Text(_) | Op::Concatenate => Sort::Text,
+            Op::Apply(symbol) => self.signature(Symbol(*symbol)).result.clone(),
+            Op::Bound(variable) => self.variables[*variable as usize].1.clone(),
+            Op::If => of(1).clone(),
+            Op::Select => of(0).element().clone(),
+            Op::Store => of(0).clone(),
+            Op::Fill => of(0).clone().nested(1),
+            Op::Tuple => Sort::Tuple(operands.iter().map(|&it| self.sort(it).clone()).collect()),
+            Op::Component(position) => of(0).components()[*position as usize].clone(),
+        }
+    }
+
+    pub fn op(&self, term: Term) -> &Op {
+        &self.nodes[term.0 as usize].0
+    }
+
+    pub fn operands(&self, term: Term) -> &[Term] {
+        &self.nodes[term.0 as usize].1
+    }
+
+    /// The operator and the operands, to match on together.
+    pub fn view(&self, term: Term) -> (&Op, &[Term]) {
+        (self.op(term), self.operands(term))
+    }
+
+    pub fn sort(&self, term: Term) -> &Sort {
+        &self.summaries[term.0 as usize].sort
+    }
+
+    /// The number of nodes if the term were written out as a tree.
+    pub fn size(&self, term: Term) -> u32 {
+        self.summaries[term.0 as usize].size
+    }
+
+    /// Whether it is a literal, or a tuple or map built of literals.
+    pub fn is_value(&self, term: Term) -> bool {
+        self.summaries[term.0 as usize].is_value
+    }
+
+    pub fn has_quantifier(&self, term: Term) -> bool {
+        self.summaries[term.0 as usize].has_quantifier
+    }
+
+    pub(crate) fn free(&self, term: Term) -> &[Term] {
+        &self.summaries[term.0 as usize].free
+    }
+
+    /// Whether every bound variable in it has its binder in it.
+    pub fn is_closed(&self, term: Term) -> bool {
+        self.free(term).is_empty()
+    }
+
+    pub fn as_int(&self, term: Term) -> Option<&BigInt> {
+        match self.op(term) {
+            Op::Int(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The symbol that the term applies.
+    pub fn head(&self, term: Term) -> Option<Symbol> {
+        match self.op(term) {
+            Op::Apply(symbol) => Some(Symbol(*symbol)),
+            _ => None,
+        }
+    }
+
+    pub fn is_unknown(&self, term: Term) -> bool {
+        matches!(self.view(term), (Op::Apply(_), []))
+    }
+
+    pub fn signature(&self, symbol: Symbol) -> &Signature {
+        &self.symbols[symbol.0 as usize].1
+    }
+
+    /// The name of a variable, or of the symbol applied; otherwise empty.
+    pub fn name(&self, term: Term) -> &str {
+        match self.op(term) {
+            Op::Apply(symbol) => &self.symbols[*symbol as usize].0,
+            Op::Bound(variable) => &self.variables[*variable as usize].0,
+            _ => "",
+        }
+    }
+
+    /// The distinct subterms of the roots, each after its operands, in an order that depends only
+    /// on the roots' shape. Skips those in `seen`, and adds to it.
+    pub fn subterms(&self, roots: &[Term], seen: &mut FxHashSet<Term>) -> Vec<Term> {
+        let mut ordered = Vec::new();
+        let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
+        while let Some((term, is_expanded)) = pending.pop() {
+            if is_expanded {
+                ordered.push(term);
+            } else if seen.insert(term) {
+                pending.push((term, true));
+                pending.extend(self.operands(term).iter().rev().map(|&operand| (operand, false)));
+            }
+        }
+        ordered
+    }
+
+    /// Replaces all at once, and folds. The keys are unknowns or terms with bound variables, and
+    /// no binder inside `term` may bind a variable that is free in a replacement.
+    pub fn substitute(&mut self, term: Term, replacements: &[(Term, Term)]) -> Term {
+        let only_open = replacements.iter().all(|&(key, _)| !self.is_closed(key));
+        let mut done = replacements.iter().copied().collect();
+        self.rewrite(term, &mut done, &|terms, term| only_open && terms.is_closed(term), &|op| op)
+    }
+
+    /// Applies other symbols of the same signatures in the place of some.
+    pub(crate) fn rename(&mut self, term: Term, symbols: &FxHashMap<Symbol, Symbol>) -> Term {
+        let renamed = |op| match op {
+            Op::Apply(symbol) => Op::Apply(symbols.get(&Symbol(symbol)).map_or(symbol, |it| it.0)),
+            other => other,
+        };
+        self.rewrite(term, &mut FxHashMap::default(), &|_, _| false, &renamed)
+    }
+
+    fn rewrite(
+        &mut self,
+        term: Term,
+        done: &mut FxHashMap<Term, Term>,
+        is_untouched: &impl Fn(&Self, Term) -> bool,
+        new_op: &impl Fn(Op) -> Op,
+    ) -> Term {
+        if let Some(&result) = done.get(&term) {
+            return result;
+        }
+        if self.is_value(term) || is_untouched(self, term) {
+            return term;
+        }
+        let mut operands = self.operands(term).to_vec();
+        for operand in &mut operands {
+            *operand = self.rewrite(*operand, done, is_untouched, new_op);
+        }
+        let result = self.make(new_op(self.op(term).clone()), &operands);
+        done.insert(term, result);
+        result
+    }
+}

@@ -1,0 +1,226 @@
+//! Adds to assertions the definitions that they reach, unfolded to a limited depth.
+//!
+//! A call with no bound variable gets its own instance of the definition, which keeps most queries
+//! free of quantifiers. A call under a quantifier needs an axiom. In the axiom of a recursive `f`,
+//! the inner calls are of a synonym `f'` that unfolds one level less, so that matching ends.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::evaluate::Evaluator;
+use crate::quantifier::Preparer;
+use crate::triggers::Triggers;
+use crate::{Definition, Symbol, Term, Terms, Theory};
+
+/// Instances beyond those of the calls in the assertions; past this, axioms take over.
+const MOST_NESTED_INSTANCES: usize = 400;
+
+/// How much a query tells the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Lean,
+    /// Deeper unfolding, triggers that may loop, and the costly facts.
+    Thorough,
+}
+
+impl Effort {
+    fn instance_depth(self) -> usize {
+        if self == Self::Lean { 2 } else { 4 }
+    }
+
+    fn axiom_depth(self) -> usize {
+        if self == Self::Lean { 1 } else { 2 }
+    }
+}
+
+pub(crate) struct Unfolded {
+    pub(crate) assertions: Vec<Term>,
+    /// Whether a model of the assertions is one of the whole theory too.
+    pub(crate) is_complete: bool,
+}
+
+pub(crate) struct Unfolder<'a> {
+    terms: &'a mut Terms,
+    theory: &'a Theory,
+    effort: Effort,
+    /// Which abbreviations to spell out.
+    is_wanted: &'a dyn Fn(Term) -> bool,
+    preparer: Preparer,
+    evaluator: Evaluator,
+    result: Unfolded,
+    /// Terms yet to be searched for calls, with how often those have been unfolded.
+    pending: VecDeque<(Term, Depth)>,
+    seen: FxHashSet<Term>,
+    reached: FxHashSet<Symbol>,
+    axiomatized: FxHashSet<Symbol>,
+    synonyms: FxHashMap<(Symbol, usize), Symbol>,
+    nested_instances: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Depth {
+    recursive: usize,
+    is_nested: bool,
+}
+
+impl<'a> Unfolder<'a> {
+    pub(crate) fn new(
+        terms: &'a mut Terms,
+        theory: &'a Theory,
+        effort: Effort,
+        is_wanted: &'a dyn Fn(Term) -> bool,
+    ) -> Self {
+        let triggers = if effort == Effort::Lean { Triggers::Cautious } else { Triggers::Liberal };
+        Self {
+            terms,
+            theory,
+            effort,
+            is_wanted,
+            preparer: Preparer::new(triggers),
+            evaluator: Evaluator::default(),
+            result: Unfolded { assertions: Vec::new(), is_complete: true },
+            pending: VecDeque::new(),
+            seen: FxHashSet::default(),
+            reached: FxHashSet::default(),
+            axiomatized: FxHashSet::default(),
+            synonyms: FxHashMap::default(),
+            nested_instances: 0,
+        }
+    }
+
+    /// `observed` terms are not asserted, but their definitions are included.
+    pub(crate) fn unfold(mut self, assertions: &[Term], observed: &[Term]) -> Unfolded {
+        assertions.iter().for_each(|&assertion| self.assert(assertion, Depth::default()));
+        self.pending.extend(observed.iter().map(|&term| (term, Depth::default())));
+        let mut waiting: Vec<_> = self.theory.axioms.iter().collect();
+        while !self.pending.is_empty() {
+            while let Some((term, depth)) = self.pending.pop_front() {
+                for subterm in self.terms.subterms(&[term], &mut self.seen) {
+                    self.explain(subterm, depth);
+                }
+            }
+            let is_due = |it: &mut &crate::Axiom| it.about.iter().all(|it| self.reached.contains(it));
+            for axiom in waiting.extract_if(.., is_due).collect::<Vec<_>>() {
+                if axiom.only_if_thorough && self.effort == Effort::Lean {
+                    self.result.is_complete = false;
+                } else {
+                    self.assert(axiom.formula, Depth::default());
+                }
+            }
+        }
+        self.result
+    }
+
+    fn assert(&mut self, formula: Term, depth: Depth) {
+        let prepared = self.preparer.assertion(self.terms, formula);
+        if prepared != Term::TRUE {
+            self.result.assertions.push(prepared);
+            // Breadth first, so that a call is met at its least depth.
+            if depth.is_nested {
+                self.pending.push_back((prepared, depth));
+            } else {
+                self.pending.push_front((prepared, depth));
+            }
+        }
+    }
+
+    fn explain(&mut self, term: Term, depth: Depth) {
+        let Some(symbol) = self.terms.head(term) else { return };
+        self.reached.insert(symbol);
+        if let Some(&value) = self.theory.abbreviations.get(&term) {
+            if (self.is_wanted)(term) {
+                let equation = self.terms.equal(term, value);
+                self.assert(equation, Depth::default());
+            } else {
+                self.result.is_complete = false;
+            }
+        } else if let Some(definition) = self.theory.definitions.get(&symbol) {
+            self.nested_instances += usize::from(depth.is_nested);
+            let is_affordable = !depth.is_nested || self.nested_instances <= MOST_NESTED_INSTANCES;
+            if self.terms.is_closed(term) && is_affordable {
+                self.instantiate(term, definition, depth);
+            } else {
+                self.axiomatize(symbol, 0);
+            }
+        }
+    }
+
+    fn instantiate(&mut self, call: Term, definition: &Definition, depth: Depth) {
+        let arguments = self.terms.operands(call).to_vec();
+        let is_on_values = arguments.iter().all(|&argument| self.terms.is_value(argument));
+        if let Some(fact) = self.evaluator.fact(self.terms, self.theory, call) {
+            self.result.assertions.push(fact);
+            if is_on_values && definition.further_facts == Term::TRUE {
+                return;
+            }
+        }
+        let bindings: Vec<_> = definition.parameters.iter().copied().zip(arguments).collect();
+        let mut next = Depth { is_nested: true, ..depth };
+        if let Some(recursion) = &definition.recursion {
+            let is_constant = |&component: &Term| {
+                let component = self.terms.substitute(component, &bindings);
+                self.terms.is_value(component)
+            };
+            let ends = !recursion.measure.is_empty() && recursion.measure.iter().all(is_constant);
+            next.recursive += usize::from(!ends);
+        }
+        let unfolds = next.recursive <= self.effort.instance_depth();
+        self.result.is_complete &= unfolds;
+        let Some(symbol) = self.terms.head(call) else { return };
+        let statement = self.statement(symbol, definition, unfolds);
+        let instance = self.terms.substitute(statement, &bindings);
+        if next.recursive <= self.effort.instance_depth() + 1 {
+            self.assert(instance, next);
+        }
+    }
+
+    /// What the definition says, over its parameters.
+    fn statement(&mut self, symbol: Symbol, definition: &Definition, unfolds: bool) -> Term {
+        let call = self.terms.apply(symbol, &definition.parameters);
+        let mut claims = vec![definition.facts];
+        claims.extend(definition.value.filter(|_| unfolds).map(|it| self.terms.equal(call, it)));
+        if self.effort == Effort::Thorough {
+            claims.push(definition.further_facts);
+        } else if definition.further_facts != Term::TRUE {
+            self.result.is_complete = false;
+        }
+        let premise = self.terms.and(definition.scope, definition.precondition);
+        let claim = self.terms.all(&claims);
+        self.terms.implies(premise, claim)
+    }
+
+    fn axiomatize(&mut self, symbol: Symbol, level: usize) {
+        let own = self.synonym(symbol, level);
+        let Some(definition) = self.theory.definitions.get(&symbol) else { return };
+        if !self.axiomatized.insert(own) {
+            return;
+        }
+        let call = self.terms.apply(own, &definition.parameters);
+        let unfolds = definition.recursion.is_none() || level < self.effort.axiom_depth();
+        let mut statement = self.statement(symbol, definition, unfolds);
+        if let Some(recursion) = &definition.recursion {
+            self.result.is_complete = false;
+            let inner = level + usize::from(unfolds);
+            let synonyms = recursion.group.iter().map(|&it| (it, self.synonym(it, inner))).collect();
+            let inner_call = self.terms.apply(symbol, &definition.parameters);
+            let inner_call = self.terms.rename(inner_call, &synonyms);
+            let renamed = self.terms.rename(statement, &synonyms);
+            let same = self.terms.equal(call, inner_call);
+            statement = self.terms.and(same, renamed);
+            recursion.group.iter().for_each(|&member| self.axiomatize(member, inner));
+        }
+        let axiom = self.terms.forall_with(&definition.parameters, statement, &[vec![call]]);
+        self.assert(axiom, Depth { recursive: 0, is_nested: true });
+    }
+
+    fn synonym(&mut self, symbol: Symbol, level: usize) -> Symbol {
+        if level == 0 {
+            return symbol;
+        }
+        *self.synonyms.entry((symbol, level)).or_insert_with(|| {
+            let signature = self.terms.signature(symbol).clone();
+            self.terms.symbol("synonym", signature.parameters, signature.result)
+        })
+    }
+}
