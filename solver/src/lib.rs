@@ -1,0 +1,19 @@
+//! Decides queries with Z3.
+//!
+//! Z3 can overrun its own limits, and can abort. So it runs in a worker process, which a [`Solver`]
+//! kills and replaces when it must.
+
+mod attempt;
+mod process;
+mod protocol;
+mod reply;
+mod solver;
+mod version;
+mod worker;
+
+pub use attempt::{Attempt, Strategy};
+pub use process::WorkerCommand;
+pub use reply::{Answer, Model, Proof, Reply};
+pub use solver::Solver;
+pub use version::{z3_is_supported, z3_version};
+pub use worker::serve;

@@ -1,0 +1,31 @@
+//! What became of a query.
+
+use vcgen_logic::Value;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reply {
+    pub answer: Answer,
+    /// Z3's count of its work on this query; 0 if the worker did not answer.
+    pub resources: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Unsat(Proof),
+    Sat(Model),
+    /// Z3's methods are incomplete for this query. The model is its last candidate, if it has one.
+    Unknown(Model),
+    OutOfResources,
+    OutOfTime,
+    OutOfMemory,
+    /// The worker died, or Z3 reported an error, or the reply was not valid.
+    Broken(String),
+}
+
+/// Evidence that Z3 answered `unsat` with no error. Only this crate can make one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Proof(pub(crate) ());
+
+/// A value for each of the query's probes. There is none if Z3 has no model, if the value is not a
+/// literal, or if it is an array of over 100,000 elements.
+pub type Model = Vec<Option<Value>>;
