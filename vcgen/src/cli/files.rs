@@ -1,0 +1,129 @@
+//! Finds and reads source files.
+
+use std::cell::RefCell;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+use vcgen_specs::{Includes, Input, MAX_FILE_BYTES, SourceFile};
+use walkdir::WalkDir;
+
+use crate::report::Message;
+
+const STANDARD_INPUT: &str = "<stdin>";
+
+/// The path itself or, for a folder, every `.acl` file below it, in sorted order.
+pub(super) fn expand(path: &Path) -> Vec<Result<PathBuf, Message>> {
+    if is_standard_input(path) || !path.is_dir() {
+        return vec![Ok(path.to_owned())];
+    }
+    let is_source = |path: &Path| path.extension().is_some_and(|it| it == "acl");
+    let mut found = Vec::new();
+    for entry in WalkDir::new(path).follow_links(true).sort_by_file_name() {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
+                found.push(Ok(entry.into_path()));
+            }
+            Ok(_) => {}
+            Err(error) => {
+                // A link back to a folder above is no I/O error. Neither it nor a dangling link
+                // of another name hides a source file.
+                let at = error.path().unwrap_or(path);
+                if let Some(cause) = error.io_error().filter(|_| is_source(at) || at.is_dir()) {
+                    found.push(Err(unreadable(at, cause)));
+                }
+            }
+        }
+    }
+    if found.is_empty() {
+        let name = path.to_string_lossy();
+        found.push(Err(Message::about_file(&name, format!("there is no .acl file in `{name}`"))));
+    }
+    found
+}
+
+/// Reads the files that the user names, and those that they include.
+#[derive(Default)]
+pub(super) struct Disk {
+    /// By identity, the folder in which each file really is.
+    folders: RefCell<FxHashMap<String, PathBuf>>,
+}
+
+impl Disk {
+    pub(super) fn read_root(&self, path: &Path) -> io::Result<Input> {
+        if is_standard_input(path) {
+            let name = STANDARD_INPUT.to_owned();
+            let bytes = read_bounded(io::stdin())?;
+            return Ok(Input { identity: name.clone(), name, bytes });
+        }
+        self.read_file(path, path)
+    }
+
+    fn read_file(&self, path: &Path, shown: &Path) -> io::Result<Input> {
+        let bytes = read_bounded(File::open(path)?)?;
+        let real = real_path(path);
+        // Unlike `Display`, this keeps apart two names that are not UTF-8.
+        let identity = format!("{real:?}");
+        let folder = real.parent().unwrap_or(&real).to_owned();
+        self.folders.borrow_mut().insert(identity.clone(), folder);
+        Ok(Input { name: shown.to_string_lossy().into_owned(), identity, bytes })
+    }
+}
+
+impl Includes for Disk {
+    fn read(&self, from: &SourceFile, included: &str) -> Result<Input, String> {
+        // Standard input has no folder, so it includes from the current one.
+        let folder = self.folders.borrow().get(&from.identity).cloned().unwrap_or_default();
+        let path = folder.join(included);
+        // Opening a pipe or reading a terminal could wait for ever.
+        if !fs::metadata(&path).map_err(|error| cause(&error))?.is_file() {
+            return Err("it is not a regular file".to_owned());
+        }
+        let real = real_path(&path);
+        let beside = tidy(&Path::new(&from.name).with_file_name(included));
+        let shown = if real_path(&beside) == real { &beside } else { &real };
+        self.read_file(&path, shown).map_err(|error| cause(&error))
+    }
+}
+
+/// The same for every spelling of a path. A pipe keeps the name that it is given.
+pub(super) fn real_path(path: &Path) -> PathBuf {
+    let real = if is_standard_input(path) { None } else { path.canonicalize().ok() };
+    real.unwrap_or_else(|| path.to_owned())
+}
+
+/// The system's words, without the error's number.
+pub(super) fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// One byte past the limit is enough for the checker to refuse the file.
+fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Takes out `.` and `..`, without regard to links.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if tidied.file_name().is_some() => drop(tidied.pop()),
+            _ => tidied.push(component),
+        }
+    }
+    tidied
+}
+
+pub(super) fn unreadable(path: &Path, error: &io::Error) -> Message {
+    let name = path.to_string_lossy();
+    Message::about_file(&name, format!("cannot read `{name}`: {}", cause(error)))
+}

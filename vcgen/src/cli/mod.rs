@@ -1,0 +1,118 @@
+//! The command line. Nothing else in the crate depends on it.
+
+mod aliases;
+mod check;
+mod files;
+mod flags;
+mod output;
+mod programs;
+mod vc;
+mod verify;
+
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitCode;
+use std::sync::LazyLock;
+
+use clap::{ColorChoice, Parser, Subcommand};
+
+use self::output::Output;
+use crate::report::{Report, Verdict};
+
+/// The hidden subcommand that makes this executable a solver process.
+const WORKER: &str = "solver-worker";
+
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), solver_name()));
+
+#[derive(Parser)]
+#[command(name = "vcgen", about, version = VERSION.as_str(), after_help = EXIT_CODES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// When to colour the output
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Prove programs correct
+    Verify(verify::Arguments),
+    /// Check syntax and types, with no solver
+    Check(check::Arguments),
+    /// List each procedure's alias combinations, and the body that each runs
+    Aliases(aliases::Arguments),
+    /// Print the verification conditions, body by body
+    Vc(vc::Arguments),
+    #[command(name = WORKER, hide = true)]
+    Worker,
+}
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  0  success
+  1  an obligation is not proved
+  2  bad usage or input
+  3  vcgen or its solver broke";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    NotProved = 1,
+    BadInput = 2,
+    Broken = 3,
+}
+
+impl Exit {
+    fn of(report: &Report) -> Self {
+        match report.result {
+            Verdict::Proved | Verdict::Checked => Self::Success,
+            Verdict::Failed => Self::NotProved,
+            Verdict::Error if report.solver_broke() => Self::Broken,
+            Verdict::Error => Self::BadInput,
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Arguments { command, color } = Arguments::parse();
+    let output = Output::new(color);
+    let exit = contain_faults(|| match command {
+        Command::Verify(it) => vcgen_specs::with_large_stack(|| verify::run(it, &output)),
+        Command::Check(it) => vcgen_specs::with_large_stack(|| check::run(it, &output)),
+        Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
+        Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
+        Command::Worker => vcgen_solver::serve(),
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn contain_faults(command: impl FnOnce() -> io::Result<Exit>) -> Exit {
+    let fault = match panic::catch_unwind(AssertUnwindSafe(command)) {
+        Ok(Ok(exit)) => return exit,
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "vcgen broke; this is a bug in vcgen, not in your program".to_owned(),
+    };
+    let _ = writeln!(io::stderr(), "error: {fault}");
+    Exit::Broken
+}
+
+fn solver_name() -> String {
+    format!("Z3 {}", vcgen_solver::z3_version())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_the_large_stack_is_a_broken_tool() {
+        let run = |command: fn() -> io::Result<Exit>| {
+            contain_faults(|| vcgen_specs::with_large_stack(command))
+        };
+        assert_eq!(run(|| panic!("on purpose")), Exit::Broken);
+        assert_eq!(run(|| Ok(Exit::NotProved)), Exit::NotProved);
+    }
+}

@@ -1,0 +1,113 @@
+//! `vcgen vc`
+
+use std::path::{Path, PathBuf};
+use std::{fs, io, process};
+
+use clap::ValueEnum;
+
+use super::files::cause;
+use super::flags::Selection;
+use super::programs::check_one;
+use super::{Exit, Output};
+use crate::conditions::{self, BodyConditions, conditions};
+use crate::report::{Collector, Message, alternative_header, printable};
+use crate::verify::Subject;
+
+/// How much of a body's title goes into a file's name.
+const MAX_STEM_LENGTH: usize = 60;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
+    /// How to build the conditions
+    #[arg(long, default_value = "linear")]
+    style: Style,
+    /// Also write each condition to this folder, as an SMT-LIB file
+    #[arg(long, value_name = "DIR")]
+    smt: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Style {
+    /// What `verify` proves; they grow in step with the program
+    Linear,
+    /// The textbook's, by backward substitution, for bodies without jumps
+    Wp,
+}
+
+pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
+    let mut collector = Collector::default();
+    if let Some(program) = check_one(&arguments.file, &mut collector) {
+        match arguments.listing(&program.subject()) {
+            Ok(listing) => output.print(printable(&listing))?,
+            Err(errors) => errors.into_iter().for_each(|error| collector.add_error(error)),
+        }
+    }
+    let (report, texts) = collector.into_checked();
+    output.messages(&report, &texts)
+}
+
+impl Arguments {
+    /// Writes the SMT-LIB files on the way.
+    fn listing(&self, subject: &Subject) -> Result<String, Vec<Message>> {
+        let unmatched = self.selection.unmatched(std::slice::from_ref(subject));
+        if !unmatched.is_empty() {
+            return Err(unmatched);
+        }
+        let style = match self.style {
+            Style::Linear => conditions::Style::Linear,
+            Style::Wp => conditions::Style::Textbook,
+        };
+        let bodies =
+            conditions(*subject, self.selection.correctness(), &self.selection.only, style);
+        let digits = bodies.len().to_string().len().max(3);
+        let mut sections = Vec::new();
+        for (number, body) in (1..).zip(&bodies) {
+            let title = title(subject, body);
+            let mut section = format!("// {title}\n");
+            if let (Some(folder), Some(query)) = (&self.smt, &body.query) {
+                let path = folder.join(format!("{number:0digits$}-{}.smt2", stem(&title)));
+                let comment = format!("; {}: `unsat` proves it.\n", title.escape_default());
+                write_whole(folder, &path, &(comment + &query.to_smtlib()))
+                    .map_err(|error| vec![unwritable(&path, &error)])?;
+                section += &format!("// written to {}\n", path.display());
+            }
+            sections.push(section + body.text.trim_end() + "\n");
+        }
+        Ok(sections.join("\n"))
+    }
+}
+
+fn title(subject: &Subject, body: &BodyConditions) -> String {
+    let routine = &subject.program[body.routine];
+    let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
+    let header = alternative.map(|it| alternative_header(subject.sources, it));
+    let aliasing = body.aliasing.as_ref().filter(|&it| Some(it) != header.as_ref());
+    let aliasing = aliasing.map(|it| format!(", with {it}")).unwrap_or_default();
+    let header = header.map(|it| format!(" | {it}")).unwrap_or_default();
+    format!("{}{header}{aliasing}", routine.name)
+}
+
+/// Only ASCII letters, digits, `_` and `-`, which every file system and shell takes.
+fn stem(title: &str) -> String {
+    let words = title.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+    let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    stem.truncate(MAX_STEM_LENGTH);
+    if stem.is_empty() { "body".to_owned() } else { stem }
+}
+
+/// The file appears whole or not at all.
+fn write_whole(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    let partial = path.with_extension(format!("{}.partial", process::id()));
+    let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, path));
+    written.inspect_err(|_| drop(fs::remove_file(&partial)))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Message {
+    let name = path.to_string_lossy();
+    Message::about_file(&name, format!("cannot write `{name}`: {}", cause(error)))
+}

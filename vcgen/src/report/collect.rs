@@ -1,0 +1,190 @@
+//! Turns diagnostics and outcomes, which speak in spans and ids, into a report.
+
+use rustc_hash::FxHashSet;
+use vcgen_specs::aliases::AliasSpace;
+use vcgen_specs::program::{Alternative, Correctness, Program};
+use vcgen_specs::{Diagnostic, Severity, Sources, Span};
+
+use super::Texts;
+use super::model::{
+    Body, Explanation, Label, Location, Message, Mode, Obligation, Report, Status, VERSION,
+    Verdict, Warning,
+};
+use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Subject};
+
+#[derive(Default)]
+pub(crate) struct Collector {
+    files: Vec<String>,
+    errors: Vec<Message>,
+    warnings: Vec<Warning>,
+    bodies: Vec<Body>,
+    texts: Texts,
+    /// By file identity, offset and message, since several programs can include one file.
+    reported: FxHashSet<(String, u32, String)>,
+}
+
+impl Collector {
+    pub(crate) fn add_file(&mut self, name: &str) {
+        self.files.push(name.to_owned());
+    }
+
+    pub(crate) fn add_error(&mut self, error: Message) {
+        self.errors.push(error);
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    pub(crate) fn add_diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
+        let Diagnostic { severity, message, primary, secondary, help } = diagnostic;
+        let identity = sources[primary.span.file].identity.clone();
+        if !self.reported.insert((identity, primary.span.start, message.clone())) {
+            return;
+        }
+        let explanation = Explanation {
+            message: message.clone(),
+            labels: self.labels(sources, [primary].into_iter().chain(secondary)),
+            notes: Vec::new(),
+            help: help.clone(),
+        };
+        let message = Message::at(&locate(sources, primary.span), explanation);
+        match *severity {
+            Severity::Error => self.errors.push(message),
+            Severity::Warning { code } => {
+                self.warnings.push(Warning { code: code.into(), message })
+            }
+        }
+    }
+
+    pub(crate) fn add_outcome(&mut self, subject: &Subject, outcome: &Outcome) {
+        for body in &outcome.bodies {
+            let body = self.body(subject, body);
+            self.bodies.push(body);
+        }
+    }
+
+    /// The report of a run that proves nothing.
+    pub(crate) fn into_checked(self) -> (Report, Texts) {
+        self.finish(None, None, Verdict::Checked)
+    }
+
+    pub(crate) fn into_verified(mut self, mode: Correctness, solver: String) -> (Report, Texts) {
+        if let Some(body) = self.bodies.iter().find(|body| body.status == Status::Error) {
+            let message = format!("the solver broke on `{}`, so the run is incomplete", body.name);
+            self.errors.push(Message::about_file(&body.file, message));
+        }
+        let is_proved = self.bodies.iter().all(|body| body.status == Status::Proved);
+        let mode = match mode {
+            Correctness::Total => Mode::Total,
+            Correctness::Partial => Mode::Partial,
+        };
+        let verdict = if is_proved { Verdict::Proved } else { Verdict::Failed };
+        self.finish(Some(mode), Some(solver), verdict)
+    }
+
+    fn finish(
+        self,
+        mode: Option<Mode>,
+        solver: Option<String>,
+        without_errors: Verdict,
+    ) -> (Report, Texts) {
+        let Self { files, errors, warnings, bodies, texts, .. } = self;
+        let result = if errors.is_empty() { without_errors } else { Verdict::Error };
+        (Report { version: VERSION, mode, solver, result, files, errors, warnings, bodies }, texts)
+    }
+
+    fn body(&mut self, subject: &Subject, body: &BodyOutcome) -> Body {
+        let routine = &subject.program[body.routine];
+        let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
+        let start = alternative.map_or(routine.name_span, |it| it.header);
+        let Location { file, line, .. } = locate(subject.sources, start);
+        let obligations = body.obligations.iter();
+        Body {
+            file,
+            line,
+            name: routine.name.clone(),
+            alternative: alternative.map(|it| alternative_header(subject.sources, it)),
+            status: status(body.failure_status()),
+            obligations: obligations.map(|it| self.obligation(subject, alternative, it)).collect(),
+        }
+    }
+
+    fn obligation(
+        &mut self,
+        subject: &Subject,
+        alternative: Option<&Alternative>,
+        obligation: &verify::Obligation,
+    ) -> Obligation {
+        let failure = obligation.failure.as_ref();
+        Obligation {
+            kind: obligation.kind.name().to_owned(),
+            location: locate(subject.sources, obligation.span),
+            status: status(failure.map(|it| it.status)),
+            aliasing: failure.and_then(|it| aliasing(subject.program, it)),
+            explanation: failure.map(|it| self.explain(subject.sources, alternative, it)),
+        }
+    }
+
+    fn explain(
+        &mut self,
+        sources: &Sources,
+        alternative: Option<&Alternative>,
+        failure: &Failure,
+    ) -> Explanation {
+        let own = || [&failure.primary].into_iter().chain(&failure.secondary);
+        let header = alternative.map(|it| it.header);
+        let unlabelled = header.filter(|&header| own().all(|label| label.span != header));
+        let on_header = unlabelled
+            .map(|span| vcgen_specs::Label { span, message: "in this alternative".to_owned() });
+        Explanation {
+            message: failure.message.clone(),
+            labels: self.labels(sources, own().chain(&on_header)),
+            notes: failure.notes.clone(),
+            help: failure.help.clone(),
+        }
+    }
+
+    fn labels<'a>(
+        &mut self,
+        sources: &Sources,
+        labels: impl Iterator<Item = &'a vcgen_specs::Label>,
+    ) -> Vec<Label> {
+        let convert = |label: &vcgen_specs::Label| {
+            let file = &sources[label.span.file];
+            self.texts.remember(&file.name, file.text());
+            Label { location: locate(sources, label.span), message: label.message.clone() }
+        };
+        labels.map(convert).collect()
+    }
+}
+
+/// As written, but on one line.
+pub(crate) fn alternative_header(sources: &Sources, alternative: &Alternative) -> String {
+    sources.text(alternative.header).lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
+fn aliasing(program: &Program, failure: &Failure) -> Option<String> {
+    AliasSpace::new(program, failure.aliased).header(&failure.aliasing)
+}
+
+fn status(failure: Option<FailureStatus>) -> Status {
+    match failure {
+        None => Status::Proved,
+        Some(FailureStatus::Timeout) => Status::Timeout,
+        Some(FailureStatus::Unproved) => Status::Unproved,
+        Some(FailureStatus::Error) => Status::Error,
+    }
+}
+
+fn locate(sources: &Sources, span: Span) -> Location {
+    let file = &sources[span.file];
+    let (start, end) = (file.position(span.start as usize), file.position(span.end as usize));
+    Location {
+        file: file.name.clone(),
+        line: start.line,
+        column: start.column,
+        end_line: end.line,
+        end_column: end.column,
+    }
+}

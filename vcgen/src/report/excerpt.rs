@@ -1,0 +1,158 @@
+//! The source lines that one diagnostic shows: cut to a readable width, and safe for a terminal.
+
+use std::ops::Range;
+
+use codespan_reporting::files::{Error, Files};
+use rustc_hash::FxHashMap;
+
+use super::model::Location;
+
+/// Of a longer line, only what is near the end of a label is shown.
+const MAX_LINE_BYTES: usize = 240;
+const CONTEXT_COLUMNS: usize = 40;
+
+/// The lines of the files that a report's labels name.
+#[derive(Default)]
+pub(crate) struct Texts(FxHashMap<String, Vec<String>>);
+
+impl Texts {
+    pub(super) fn remember(&mut self, file: &str, text: &str) {
+        if !self.0.contains_key(file) {
+            let lines = text.split('\n').map(|line| line.trim_end_matches('\r').to_owned());
+            self.0.insert(file.to_owned(), lines.collect());
+        }
+    }
+}
+
+/// Replaces the characters that would command a terminal or reorder a line.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|it| if it == '\n' { it } else { printable_char(it) }).collect()
+}
+
+fn printable_char(character: char) -> char {
+    let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if reorders || (character.is_control() && character != '\t') { '\u{fffd}' } else { character }
+}
+
+/// For each file that a diagnostic names, the lines from its first label to its last.
+pub(super) struct Excerpts(Vec<Excerpt>);
+
+struct Excerpt {
+    file: String,
+    first_line: usize,
+    text: String,
+    line_starts: Vec<usize>,
+    /// Where in `text` the labels' ends are, by line and column.
+    offsets: FxHashMap<(usize, usize), usize>,
+}
+
+impl Excerpts {
+    pub(super) fn new(texts: &Texts, locations: &[&Location]) -> Self {
+        let mut excerpts: Vec<Excerpt> = Vec::new();
+        for Location { file, .. } in locations {
+            if let Some(lines) = texts.0.get(file)
+                && excerpts.iter().all(|it| it.file != *file)
+            {
+                let in_file = locations.iter().filter(|it| it.file == *file);
+                excerpts.push(Excerpt::new(file, lines, in_file.flat_map(|it| ends(it)).collect()));
+            }
+        }
+        Self(excerpts)
+    }
+
+    /// The file's id and the bytes that the location covers, if its text is known.
+    pub(super) fn find(&self, location: &Location) -> Option<(usize, Range<usize>)> {
+        let id = self.0.iter().position(|it| it.file == location.file)?;
+        let [start, end] = ends(location).map(|it| self.0[id].offsets.get(&it).copied());
+        Some((id, start?..end?))
+    }
+}
+
+fn ends(location: &Location) -> [(usize, usize); 2] {
+    [(location.line, location.column), (location.end_line, location.end_column)]
+}
+
+impl Excerpt {
+    fn new(file: &str, lines: &[String], mut points: Vec<(usize, usize)>) -> Self {
+        points.sort();
+        let (first_line, last_line) = (points[0].0, points[points.len() - 1].0);
+        let mut excerpt = Self {
+            file: file.to_owned(),
+            first_line,
+            text: String::new(),
+            line_starts: Vec::new(),
+            offsets: FxHashMap::default(),
+        };
+        for (number, line) in (1..=last_line).zip(lines).skip(first_line.saturating_sub(1)) {
+            let columns: Vec<_> =
+                points.iter().filter(|it| it.0 == number).map(|it| it.1).collect();
+            excerpt.push_line(number, line, &columns);
+        }
+        excerpt
+    }
+
+    /// `columns` is sorted.
+    fn push_line(&mut self, number: usize, line: &str, columns: &[usize]) {
+        self.line_starts.push(self.text.len());
+        let centres = if columns.is_empty() { &[CONTEXT_COLUMNS] } else { columns };
+        let reach = if line.len() > MAX_LINE_BYTES { CONTEXT_COLUMNS } else { MAX_LINE_BYTES };
+        let mut characters = line.chars();
+        let mut column = 1;
+        for &centre in centres {
+            let skipped = centre.saturating_sub(reach + column);
+            if skipped > 0 && characters.nth(skipped - 1).is_some() {
+                self.text += "...";
+                column += skipped;
+            }
+            for character in characters.by_ref().take((centre + reach).saturating_sub(column)) {
+                if columns.contains(&column) {
+                    self.offsets.insert((number, column), self.text.len());
+                }
+                self.text.push(printable_char(character));
+                column += 1;
+            }
+        }
+        if characters.next().is_some() {
+            self.text += "...";
+        }
+        for &past_the_end in columns {
+            self.offsets.entry((number, past_the_end)).or_insert(self.text.len());
+        }
+        self.text.push('\n');
+    }
+}
+
+impl<'a> Files<'a> for Excerpts {
+    type FileId = usize;
+    type Name = String;
+    type Source = &'a str;
+
+    fn name(&'a self, id: usize) -> Result<String, Error> {
+        Ok(printable(&self.0[id].file))
+    }
+
+    fn source(&'a self, id: usize) -> Result<&'a str, Error> {
+        Ok(&self.0[id].text)
+    }
+
+    fn line_index(&'a self, id: usize, offset: usize) -> Result<usize, Error> {
+        Ok(self.0[id].line_starts.partition_point(|&start| start <= offset) - 1)
+    }
+
+    fn line_number(&'a self, id: usize, index: usize) -> Result<usize, Error> {
+        Ok(self.0[id].first_line + index)
+    }
+
+    /// Asked only for the start of a label.
+    fn column_number(&'a self, id: usize, _: usize, offset: usize) -> Result<usize, Error> {
+        let columns = self.0[id].offsets.iter().filter(|&(_, &at)| at == offset);
+        columns.map(|(&(_, column), _)| column).min().ok_or(Error::FileMissing)
+    }
+
+    fn line_range(&'a self, id: usize, index: usize) -> Result<Range<usize>, Error> {
+        let Excerpt { line_starts, text, .. } = &self.0[id];
+        let too_large = Error::LineTooLarge { given: index, max: line_starts.len() };
+        let start = *line_starts.get(index).ok_or(too_large)?;
+        Ok(start..line_starts.get(index + 1).copied().unwrap_or(text.len()))
+    }
+}

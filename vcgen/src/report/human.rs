@@ -1,0 +1,181 @@
+//! The report for a person: diagnostics, then a line for each body, then a summary.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle, Severity};
+use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
+use codespan_reporting::term::{self, Chars, Config};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::excerpt::{Excerpts, Texts, printable};
+use super::model::{Body, Explanation, Message, Mode, Report, Status, Verdict, Warning};
+
+/// How many of the combinations under which an obligation fails are named.
+const NAMED_COMBINATIONS: usize = 4;
+
+/// Errors that have no place in a file go to `aside`.
+pub(crate) fn write_human(
+    report: &Report,
+    texts: &Texts,
+    out: &mut dyn WriteColor,
+    aside: &mut dyn WriteColor,
+) -> io::Result<()> {
+    for error in &report.errors {
+        write_error(error, texts, if error.line.is_some() { out } else { aside })?;
+    }
+    report.warnings.iter().try_for_each(|warning| write_warning(warning, texts, out))?;
+    report.bodies.iter().try_for_each(|body| write_failures(body, texts, out))?;
+    for bodies in report.bodies.chunk_by(|one, other| one.file == other.file) {
+        write_table(bodies, out)?;
+    }
+    write_summary(report, out)
+}
+
+/// Only the errors and warnings.
+pub(crate) fn write_messages(
+    report: &Report,
+    texts: &Texts,
+    out: &mut dyn WriteColor,
+) -> io::Result<()> {
+    report.errors.iter().try_for_each(|error| write_error(error, texts, out))?;
+    report.warnings.iter().try_for_each(|warning| write_warning(warning, texts, out))
+}
+
+/// As "1 body" or "2 bodies".
+pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { several })
+}
+
+fn write_error(error: &Message, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
+    write_diagnostic(Diagnostic::error(), &error.explanation, texts, out)
+}
+
+fn write_warning(warning: &Warning, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
+    let head = Diagnostic::warning().with_code(&warning.code);
+    write_diagnostic(head, &warning.message.explanation, texts, out)
+}
+
+/// Failures that differ only in their aliasing are shown once.
+fn write_failures(body: &Body, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
+    let mut failures: IndexMap<_, Vec<_>> = IndexMap::new();
+    for obligation in &body.obligations {
+        if let Some(explanation) = &obligation.explanation {
+            let aliasings = failures.entry((&obligation.kind, explanation)).or_default();
+            aliasings.push(obligation.aliasing.as_deref());
+        }
+    }
+    for ((kind, explanation), aliasings) in failures {
+        let mut head = Diagnostic::new(Severity::Error).with_code(kind);
+        let is_evident = aliasings == [body.alternative.as_deref()];
+        let is_named = |it: &Option<&str>| {
+            let help = explanation.help.as_deref().unwrap_or_default();
+            it.is_some_and(|it| explanation.message.contains(it) || help.contains(it))
+        };
+        if !is_evident && !aliasings.iter().all(is_named) {
+            head.notes.push(format!("note: {}", describe_aliasings(&aliasings)));
+        }
+        write_diagnostic(head, explanation, texts, out)?;
+    }
+    Ok(())
+}
+
+fn describe_aliasings(aliasings: &[Option<&str>]) -> String {
+    let named = aliasings.iter().take(NAMED_COMBINATIONS);
+    let mut parts: Vec<_> =
+        named.map(|it| format!("with {}", it.unwrap_or("no aliasing"))).collect();
+    if let more @ 1.. = aliasings.len() - parts.len() {
+        parts.push(format!("with {}", counted(more, "other combination", "other combinations")));
+    }
+    format!("it is not proved {}", parts.join(", nor "))
+}
+
+fn write_diagnostic(
+    mut diagnostic: Diagnostic<usize>,
+    Explanation { message, labels, notes, help }: &Explanation,
+    texts: &Texts,
+    out: &mut dyn WriteColor,
+) -> io::Result<()> {
+    let locations: Vec<_> = labels.iter().map(|label| &label.location).collect();
+    let excerpts = Excerpts::new(texts, &locations);
+    diagnostic.message = printable(message);
+    for (position, label) in labels.iter().enumerate() {
+        let style = if position == 0 { LabelStyle::Primary } else { LabelStyle::Secondary };
+        if let Some((file, range)) = excerpts.find(&label.location) {
+            let label = Label::new(style, file, range).with_message(printable(&label.message));
+            diagnostic.labels.push(label);
+        }
+    }
+    diagnostic.notes.extend(notes.iter().map(|note| format!("note: {}", printable(note))));
+    diagnostic.notes.extend(help.iter().map(|help| format!("help: {}", printable(help))));
+    let config = Config { chars: Chars::ascii(), ..Config::default() };
+    term::emit_to_write_style(out, &config, &excerpts, &diagnostic).map_err(io::Error::other)
+}
+
+/// The bodies of one file.
+fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
+    writeln!(out, "{}", printable(&bodies[0].file))?;
+    for body in bodies {
+        let colour = match body.status {
+            Status::Proved => Color::Green,
+            Status::Timeout => Color::Yellow,
+            Status::Unproved | Status::Error => Color::Red,
+        };
+        write_bold(&format!("  {:<8}", body.status.name()), colour, out)?;
+        write!(out, "  {}", body.name)?;
+        if let Some(header) = &body.alternative {
+            write!(out, " | {}", printable(header))?;
+        }
+        writeln!(out)?;
+    }
+    writeln!(out)
+}
+
+fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
+    let (word, colour) = match report.result {
+        Verdict::Proved => ("proved", Color::Green),
+        Verdict::Checked => ("checked", Color::Green),
+        Verdict::Failed | Verdict::Error => ("failed", Color::Red),
+    };
+    let mut parts = vec![counted(report.files.len(), "file", "files")];
+    if report.mode.is_some() && (report.errors.is_empty() || !report.bodies.is_empty()) {
+        parts.push(counted(report.bodies.len(), "body", "bodies"));
+        parts.push(describe_obligations(&report.bodies));
+    }
+    if !report.errors.is_empty() {
+        parts.push(counted(report.errors.len(), "error", "errors"));
+    }
+    if !report.warnings.is_empty() {
+        parts.push(counted(report.warnings.len(), "warning", "warnings"));
+    }
+    if report.mode == Some(Mode::Partial) {
+        parts.push("partial correctness only".to_owned());
+    }
+    write_bold(word, colour, out)?;
+    writeln!(out, ": {}", parts.join(", "))
+}
+
+/// As "9 obligations (2 unproved, 1 timeout)". Each counts once, under however many combinations.
+fn describe_obligations(bodies: &[Body]) -> String {
+    let mut tally = BTreeMap::new();
+    for body in bodies {
+        let mut gravest = FxHashMap::default();
+        for it in &body.obligations {
+            let status = gravest.entry((&it.kind, &it.location)).or_insert(it.status);
+            *status = it.status.max(*status);
+        }
+        gravest.into_values().for_each(|status| *tally.entry(status).or_insert(0) += 1);
+    }
+    let total = counted(tally.values().sum(), "obligation", "obligations");
+    tally.remove(&Status::Proved);
+    let failed = tally.iter().rev().map(|(status, count)| format!("{count} {}", status.name()));
+    let failed: Vec<_> = failed.collect();
+    if failed.is_empty() { total } else { format!("{total} ({})", failed.join(", ")) }
+}
+
+fn write_bold(text: &str, colour: Color, out: &mut dyn WriteColor) -> io::Result<()> {
+    out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
+    write!(out, "{text}")?;
+    out.reset()
+}

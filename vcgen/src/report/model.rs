@@ -1,0 +1,154 @@
+//! The report. Its serialised form is the JSON format, so fields may be added but not changed.
+
+use serde::{Deserialize, Serialize};
+
+/// Of the JSON formats.
+pub(crate) const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Report {
+    pub(crate) version: u32,
+    /// `None` if no proof was asked for, as is `solver`.
+    pub(crate) mode: Option<Mode>,
+    pub(crate) solver: Option<String>,
+    pub(crate) result: Verdict,
+    pub(crate) files: Vec<String>,
+    pub(crate) errors: Vec<Message>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) bodies: Vec<Body>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Mode {
+    Total,
+    Partial,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Verdict {
+    Proved,
+    /// No proof was asked for, and there is no static error.
+    Checked,
+    Failed,
+    Error,
+}
+
+/// From the mildest to the gravest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Proved,
+    Timeout,
+    Unproved,
+    Error,
+}
+
+/// Lines and columns count from 1, and the end is just past the last character.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Location {
+    pub(crate) file: String,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+    pub(crate) end_line: usize,
+    pub(crate) end_column: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Label {
+    #[serde(flatten)]
+    pub(crate) location: Location,
+    pub(crate) message: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Explanation {
+    pub(crate) message: String,
+    /// The first is what is wrong; the others are related places.
+    pub(crate) labels: Vec<Label>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) help: Option<String>,
+}
+
+/// An error or a warning. An unreadable file has no line, and a bad flag has no file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Message {
+    pub(crate) file: Option<String>,
+    pub(crate) line: Option<usize>,
+    pub(crate) column: Option<usize>,
+    #[serde(flatten)]
+    pub(crate) explanation: Explanation,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Warning {
+    pub(crate) code: String,
+    #[serde(flatten)]
+    pub(crate) message: Message,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Body {
+    pub(crate) file: String,
+    pub(crate) line: usize,
+    pub(crate) name: String,
+    /// The header as written; `None` for a main body.
+    pub(crate) alternative: Option<String>,
+    pub(crate) status: Status,
+    /// One that fails under several combinations stands once for each.
+    pub(crate) obligations: Vec<Obligation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Obligation {
+    pub(crate) kind: String,
+    #[serde(flatten)]
+    pub(crate) location: Location,
+    pub(crate) status: Status,
+    /// The combination under which it fails; `None` if nothing overlaps, or if it is proved.
+    pub(crate) aliasing: Option<String>,
+    /// `None` if it is proved.
+    #[serde(flatten)]
+    pub(crate) explanation: Option<Explanation>,
+}
+
+impl Report {
+    /// Whether the fault is the solver's, not the input's.
+    pub(crate) fn solver_broke(&self) -> bool {
+        self.bodies.iter().any(|body| body.status == Status::Error)
+    }
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Timeout => "timeout",
+            Self::Unproved => "unproved",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl Message {
+    /// About no place in a file's text.
+    pub(crate) fn general(message: String) -> Self {
+        let explanation = Explanation { message, ..Explanation::default() };
+        Self { file: None, line: None, column: None, explanation }
+    }
+
+    pub(crate) fn about_file(file: &str, message: String) -> Self {
+        Self { file: Some(file.to_owned()), ..Self::general(message) }
+    }
+
+    pub(crate) fn at(location: &Location, explanation: Explanation) -> Self {
+        let Location { file, line, column, .. } = location.clone();
+        Self { file: Some(file), line: Some(line), column: Some(column), explanation }
+    }
+
+    pub(crate) fn with_help(mut self, help: Option<String>) -> Self {
+        self.explanation.help = help;
+        self
+    }
+}

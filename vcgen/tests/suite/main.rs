@@ -1,0 +1,49 @@
+//! Tests of the `vcgen` executable. Many are made from files at run time, so this suite has a `main`
+//! of its own: a module lists its test functions with `trials!`, and does not mark them.
+
+mod commands;
+mod diagnostics;
+mod documents;
+mod inputs;
+mod marks;
+mod processes;
+mod programs;
+mod sandbox;
+
+use libtest_mimic::{Arguments, Trial};
+
+fn main() {
+    let mut trials = trials![no_test_is_marked_in_vain];
+    trials.extend(commands::trials());
+    trials.extend(diagnostics::trials());
+    trials.extend(documents::trials());
+    trials.extend(inputs::trials());
+    trials.extend(processes::trials());
+    trials.extend(programs::trials());
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+/// A trial for each function. One that is left out is reported as dead code.
+macro_rules! trials {
+    ($($function:ident),* $(,)?) => {{
+        let module = module_path!().trim_start_matches("suite::");
+        vec![$(crate::trial(format!("{module}::{}", stringify!($function)), $function)),*]
+    }};
+}
+use trials;
+
+/// It fails by panicking.
+fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name, || {
+        test();
+        Ok(())
+    })
+}
+
+/// With no standard harness, the compiler drops a marked function in silence.
+fn no_test_is_marked_in_vain() {
+    for path in sandbox::files_below("vcgen/tests/suite", "rs") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert!(text.lines().all(|line| line.trim() != "#[test]"), "{path:?}: use `trials!`");
+    }
+}

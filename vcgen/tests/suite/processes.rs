@@ -1,0 +1,131 @@
+//! Signals, limits and closed pipes.
+
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::Duration;
+
+use libtest_mimic::Trial;
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+use serde_json::json;
+
+use crate::sandbox::{Run, Sandbox, column, failures};
+
+pub(crate) fn trials() -> Vec<Trial> {
+    crate::trials![
+        ctrl_c_leaves_no_process,
+        a_killed_run_leaves_no_worker,
+        a_worker_that_keeps_dying_is_exit_3,
+        a_limit_is_a_timeout_and_the_rest_go_on,
+        a_closed_pipe_changes_no_exit_code,
+        a_report_that_cannot_be_written_is_exit_3,
+    ]
+}
+
+/// True, but far beyond Z3: thirty pigeons do not fit in twenty-nine holes.
+fn hard_procedure() -> String {
+    let parameters: Vec<_> = (0..30).map(|n| format!("x{n}: int")).collect();
+    let bounds: String = (0..30).map(|n| format!("requires 1 <= x{n} <= 29\n")).collect();
+    let pairs = (0..30).flat_map(|n| (0..n).map(move |m| format!("x{m} == x{n}")));
+    let claim = pairs.collect::<Vec<_>>().join(" || ");
+    format!("proc hard({})\n{bounds} {{ assert {claim} }}\n", parameters.join(", "))
+}
+
+/// Leads a process group, as a shell's job does.
+struct Job(Child);
+
+impl Job {
+    fn start(sandbox: &Sandbox) -> Self {
+        let mut command = sandbox.command("verify --timeout 1000 a.acl");
+        Self(command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
+    }
+
+    fn leader(&self) -> Pid {
+        Pid::from_child(&self.0)
+    }
+
+    /// The group's other processes that have not ended.
+    fn workers(&self) -> Vec<Pid> {
+        let listing = Command::new("ps").args(["-A", "-o", "pid=,pgid=,stat="]).output().unwrap();
+        let leader = self.0.id().to_string();
+        let worker = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+            [pid, group, state] if group == leader && pid != leader && !state.starts_with('Z') => {
+                Pid::from_raw(pid.parse().ok()?)
+            }
+            _ => None,
+        };
+        Run::from(listing).stdout.lines().filter_map(worker).collect()
+    }
+}
+
+/// A test that fails must not leave Z3 running.
+impl Drop for Job {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            let _ = kill_process_group(self.leader(), Signal::KILL);
+        }
+    }
+}
+
+fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let pause = || thread::sleep(Duration::from_millis(10));
+    assert!((0..5000).inspect(|_| pause()).any(|_| holds()), "never: {what}");
+}
+
+fn assert_all_end(signal: Signal, send: fn(Pid, Signal) -> rustix::io::Result<()>) {
+    let sandbox = Sandbox::of(hard_procedure());
+    let mut job = Job::start(&sandbox);
+    eventually("a worker starts", || !job.workers().is_empty());
+    send(job.leader(), signal).unwrap();
+    assert_eq!(job.0.wait().unwrap().signal(), Some(signal.as_raw()));
+    eventually("the workers end", || job.workers().is_empty());
+}
+
+fn ctrl_c_leaves_no_process() {
+    assert_all_end(Signal::INT, kill_process_group);
+}
+
+fn a_killed_run_leaves_no_worker() {
+    assert_all_end(Signal::KILL, kill_process);
+}
+
+fn a_worker_that_keeps_dying_is_exit_3() {
+    let sandbox = Sandbox::of(hard_procedure());
+    let mut job = Job::start(&sandbox);
+    eventually("the run ends", || {
+        for worker in job.workers() {
+            let _ = kill_process(worker, Signal::KILL);
+        }
+        job.0.try_wait().unwrap().is_some()
+    });
+    assert_eq!(job.0.wait().unwrap().code(), Some(3));
+}
+
+fn a_limit_is_a_timeout_and_the_rest_go_on() {
+    let sandbox =
+        Sandbox::of(hard_procedure() + "proc easy(n: int) requires n > 1 { assert n > 0 }");
+    let report = sandbox.run("verify --format json --jobs 1 --timeout 2 a.acl").exits(1).json();
+    assert_eq!(column(&report["bodies"], "name")[1], "easy");
+    assert_eq!(report["bodies"][1]["status"], "proved");
+    assert_eq!(failures(&report)[0]["status"], "timeout");
+
+    let run = sandbox.run("verify --format json --only hard --timeout 1000 --memory 1 a.acl");
+    assert_eq!(column(&run.exits(1).json()["bodies"], "status"), json!(["timeout"]));
+}
+
+fn a_closed_pipe_changes_no_exit_code() {
+    let sandbox = Sandbox::of("proc p(x: &int, y: &int) { assert false }");
+    let cases = [("verify a.acl", 1), ("check b.acl", 2), ("vc a.acl", 0), ("aliases a.acl", 0)];
+    for (arguments, code) in cases {
+        let (_, writer) = std::io::pipe().unwrap();
+        let mut command = sandbox.command(arguments);
+        let status = command.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+        assert_eq!(status.code(), Some(code), "{arguments}");
+    }
+}
+
+/// The shell's limit on the size of files stands for a full disk.
+fn a_report_that_cannot_be_written_is_exit_3() {
+    let run = Sandbox::of("skip").shell("trap '' XFSZ; ulimit -f 0; vcgen check a.acl > report");
+    run.exits(3).complains("cannot write to standard output");
+}
