@@ -103,8 +103,8 @@ impl Run<'_> {
                 _ => Term::TRUE,
             },
             (op @ (Op::And | Op::Or), operands) => {
-                let decisive = Term::of(*op == Op::Or);
-                for operand in operands.to_owned() {
+                let (decisive, operands) = (Term::of(*op == Op::Or), operands.to_vec());
+                for operand in operands {
                     if self.value(operand, bindings)? == decisive {
                         return Some(decisive);
                     }

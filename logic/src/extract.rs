@@ -60,7 +60,8 @@ impl Terms {
         }
         let numbered = |terms: &[Term]| terms.iter().map(|term| ids[term]).collect();
         query.assertions = numbered(assertions);
-        let probe = |it: &Probe<Term>| Probe { term: ids[&it.term], lengths: numbered(&it.lengths) };
+        let probe =
+            |it: &Probe<Term>| Probe { term: ids[&it.term], lengths: numbered(&it.lengths) };
         query.probes = probes.iter().map(probe).collect();
         query
     }

@@ -72,7 +72,9 @@ pub enum Op {
     Concatenate,
     TextLength,
     /// The operands are this many `Bound` variables, the body, and then any number of `Pattern`s.
-    Forall { variables: u32 },
+    Forall {
+        variables: u32,
+    },
     /// Terms that together trigger a quantifier. Only an operand of `Forall`; its sort means nothing.
     Pattern,
 }
@@ -94,5 +96,8 @@ pub enum Value {
     Text(Vec<BigInt>),
     Tuple(Vec<Value>),
     /// The elements are listed row by row.
-    Array { lengths: Vec<usize>, elements: Vec<Value> },
+    Array {
+        lengths: Vec<usize>,
+        elements: Vec<Value>,
+    },
 }

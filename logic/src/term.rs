@@ -100,10 +100,8 @@ impl Terms {
         }
         free.sort_unstable();
         free.dedup();
-        let builds_value = matches!(
-            op,
-            Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store
-        );
+        let builds_value =
+            matches!(op, Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store);
         Summary {
             sort: self.result_sort(op, operands),
             size: operands.iter().fold(1, |size: u32, &it| size.saturating_add(self.size(it))),

@@ -149,9 +149,9 @@ impl Search {
         self.uses.iter().any(|&other| {
             let mut bindings = FxHashMap::default();
             self.matches(terms, candidate, other, &mut bindings)
-                && bindings.values().any(|&it| {
-                    self.is_open(terms, it) && !matches!(terms.op(it), Op::Bound(_))
-                })
+                && bindings
+                    .values()
+                    .any(|&it| self.is_open(terms, it) && !matches!(terms.op(it), Op::Bound(_)))
         })
     }
 

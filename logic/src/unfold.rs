@@ -100,7 +100,8 @@ impl<'a> Unfolder<'a> {
                     self.explain(subterm, depth);
                 }
             }
-            let is_due = |it: &mut &crate::Axiom| it.about.iter().all(|it| self.reached.contains(it));
+            let is_due =
+                |it: &mut &crate::Axiom| it.about.iter().all(|it| self.reached.contains(it));
             for axiom in waiting.extract_if(.., is_due).collect::<Vec<_>>() {
                 if axiom.only_if_thorough && self.effort == Effort::Lean {
                     self.result.is_complete = false;
@@ -202,7 +203,8 @@ impl<'a> Unfolder<'a> {
         if let Some(recursion) = &definition.recursion {
             self.result.is_complete = false;
             let inner = level + usize::from(unfolds);
-            let synonyms = recursion.group.iter().map(|&it| (it, self.synonym(it, inner))).collect();
+            let synonyms =
+                recursion.group.iter().map(|&it| (it, self.synonym(it, inner))).collect();
             let inner_call = self.terms.apply(symbol, &definition.parameters);
             let inner_call = self.terms.rename(inner_call, &synonyms);
             let renamed = self.terms.rename(statement, &synonyms);

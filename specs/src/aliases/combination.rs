@@ -30,7 +30,8 @@ impl Combination {
     }
 
     pub fn overlap(&self, one: VarId, other: VarId) -> bool {
-        one == other || self.groups.iter().any(|group| group.contains(&one) && group.contains(&other))
+        one == other
+            || self.groups.iter().any(|group| group.contains(&one) && group.contains(&other))
     }
 
     /// How many pairs of names overlap.

@@ -49,14 +49,16 @@ impl Cycles {
         let components = Components::new(sites.len(), edges.collect());
         let mut cycles = Self { is_refined: vec![false; sites.len()], ..Self::default() };
         for (caller, bodies) in sites.iter_mut().enumerate() {
-            let is_in_cycle = |it: &Site| components.of[it.callee.0 as usize] == components.of[caller];
+            let is_in_cycle =
+                |it: &Site| components.of[it.callee.0 as usize] == components.of[caller];
             bodies.iter_mut().for_each(|sites| sites.retain(is_in_cycle));
             for site in bodies.iter().flatten() {
                 let descent = Descent { callee: site.callee, combination: None };
                 add_once(cycles.coarse.entry(site.span).or_default(), descent);
             }
         }
-        for (members, _) in components.members.iter().zip(&components.is_cyclic).filter(|it| *it.1) {
+        for (members, _) in components.members.iter().zip(&components.is_cyclic).filter(|it| *it.1)
+        {
             cycles.refine(program, members, &sites);
         }
         cycles

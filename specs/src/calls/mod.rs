@@ -77,10 +77,12 @@ fn logical_uses(program: &Program) -> Vec<(usize, usize)> {
             true
         };
         routine.walk_contract(&mut note);
-        if !matches!(routine.kind, RoutineKind::Procedure { .. } | RoutineKind::Program) {
+        let mut ancestors = std::iter::successors(routine.parent, |&it| program[it].parent);
+        let lemma = ancestors.find(|&ancestor| program[ancestor].kind == RoutineKind::Lemma);
+        let is_code = matches!(routine.kind, RoutineKind::Procedure { .. } | RoutineKind::Program);
+        if !is_code || lemma.is_some() {
             routine.walk_code(&mut note);
         }
-        let lemma = routine.parent.filter(|&parent| program[parent].kind == RoutineKind::Lemma);
         edges.extend(lemma.map(|parent| (parent.0 as usize, id.0 as usize)));
     }
     edges

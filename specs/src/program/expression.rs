@@ -29,31 +29,65 @@ pub enum ExprKind {
     /// `a <= b < c`. Each operand is evaluated once, and none after a comparison that fails.
     Compare(Box<Expr>, Vec<(Comparison, Expr)>),
     Logic(Connective, Box<Expr>, Box<Expr>),
-    If { condition: Box<Expr>, then: Box<Expr>, otherwise: Box<Expr> },
-    Let { variable: VarId, value: Box<Expr>, body: Box<Expr> },
+    If {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+    Let {
+        variable: VarId,
+        value: Box<Expr>,
+        body: Box<Expr>,
+    },
     /// A later binding's range may use the earlier variables.
-    Quantified { quantifier: Quantifier, bindings: Vec<Binding>, body: Box<Expr> },
+    Quantified {
+        quantifier: Quantifier,
+        bindings: Vec<Binding>,
+        body: Box<Expr>,
+    },
     /// In all dimensions at once. A variable's element is read after its subscripts' effects.
-    Index { array: Box<Expr>, subscripts: Vec<Expr> },
+    Index {
+        array: Box<Expr>,
+        subscripts: Vec<Expr>,
+    },
     /// `a[i := v]`
-    Update { array: Box<Expr>, subscript: Box<Expr>, value: Box<Expr> },
+    Update {
+        array: Box<Expr>,
+        subscript: Box<Expr>,
+        value: Box<Expr>,
+    },
     /// `len(a, d)`, with the dimension counted from 0.
-    Length { array: Box<Expr>, dimension: usize },
+    Length {
+        array: Box<Expr>,
+        dimension: usize,
+    },
     /// The field's position among the sorted fields.
-    Field { record: Box<Expr>, field: usize },
+    Field {
+        record: Box<Expr>,
+        field: usize,
+    },
     /// In the order written, each with its position among the sorted fields.
     Record(Vec<(usize, Expr)>),
     Builtin(Builtin, Vec<Expr>),
     /// A function's value.
-    Apply { function: RoutineId, arguments: Vec<Expr> },
+    Apply {
+        function: RoutineId,
+        arguments: Vec<Expr>,
+    },
     /// A procedure's result.
     Call(Box<Call>),
-    Do { block: Block, value: Box<Expr> },
+    Do {
+        block: Block,
+        value: Box<Expr>,
+    },
     Old(Box<Expr>),
     /// No two overlap. `p alias q` is the negation of `disjoint(p, q)`.
     Disjoint(Vec<Reference>),
     /// `a:b:d`, with the dimension counted from 0. Only where `element` is one of an array's.
-    Subscript { element: VarId, dimension: usize },
+    Subscript {
+        element: VarId,
+        dimension: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,13 @@ use crate::aliases::Combination;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RoutineKind {
-    Procedure { partial: bool },
+    Procedure {
+        partial: bool,
+    },
     Lemma,
-    Function { ghost: bool },
+    Function {
+        ghost: bool,
+    },
     /// A top-level constant that is visible in the whole file.
     Constant,
     /// The top-level statements, named `<program>`.
@@ -47,7 +51,10 @@ pub struct Routine {
 pub enum Code {
     /// Of a function or constant.
     Value(Expr),
-    Statements { main: Block, alternatives: Vec<Alternative> },
+    Statements {
+        main: Block,
+        alternatives: Vec<Alternative>,
+    },
 }
 
 #[derive(Clone, Debug)]

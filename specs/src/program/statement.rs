@@ -23,7 +23,10 @@ pub struct Stmt {
 #[derive(Clone, Debug)]
 pub enum StmtKind {
     /// `var` or `const`, also as the copy of an array. With no value it starts at its default.
-    Declare { variable: VarId, value: Option<Expr> },
+    Declare {
+        variable: VarId,
+        value: Option<Expr>,
+    },
     DeclareArray {
         variable: VarId,
         lengths: Vec<Expr>,
@@ -33,13 +36,24 @@ pub enum StmtKind {
     },
     /// A nested procedure, lemma or function.
     DeclareRoutine(RoutineId),
-    Assign { place: Place, value: Expr },
+    Assign {
+        place: Place,
+        value: Expr,
+    },
     /// Of a procedure or lemma. A result is dropped.
     Call(Call),
     Block(Block),
     /// `else if` is an `if` alone in the second block.
-    If { condition: Expr, then: Block, otherwise: Option<Block> },
-    Switch { subject: Expr, cases: Vec<SwitchCase>, default: Option<Block> },
+    If {
+        condition: Expr,
+        then: Block,
+        otherwise: Option<Block>,
+    },
+    Switch {
+        subject: Expr,
+        cases: Vec<SwitchCase>,
+        default: Option<Block>,
+    },
     Loop(Box<Loop>),
     Break,
     Continue,

@@ -12,7 +12,10 @@ pub enum Type {
     Record(Arc<[Field]>),
     Procedure(Arc<[(Passing, Type)]>),
     /// The element is never an array.
-    Array { element: Arc<Type>, dimensions: usize },
+    Array {
+        element: Arc<Type>,
+        dimensions: usize,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -116,7 +116,7 @@ impl Collector {
         alternative: Option<&Alternative>,
         obligation: &verify::Obligation,
     ) -> Obligation {
-        let failure = obligation.failure.as_ref();
+        let failure = obligation.failure();
         Obligation {
             kind: obligation.kind.name().to_owned(),
             location: locate(subject.sources, obligation.span),

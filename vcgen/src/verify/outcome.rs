@@ -1,67 +1,104 @@
 //! What verification found, as data for the reports.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
+use vcgen_solver::Proof;
 use vcgen_specs::aliases::Combination;
 use vcgen_specs::program::{ObligationKind, RoutineId};
 use vcgen_specs::{Label, Span};
 
 /// The result for one program.
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     /// In source order, nested routines included.
-    pub bodies: Vec<BodyOutcome>,
+    pub(crate) bodies: Vec<BodyOutcome>,
 }
 
 #[derive(Clone, Debug)]
-pub struct BodyOutcome {
-    pub routine: RoutineId,
+pub(crate) struct BodyOutcome {
+    pub(crate) routine: RoutineId,
     /// A position in the routine's alternatives; `None` for the main body.
-    pub alternative: Option<usize>,
+    pub(crate) alternative: Option<usize>,
     /// In source order. A proved obligation stands once; any other, once for each combination
     /// under which it fails.
-    pub obligations: Vec<Obligation>,
-    pub time: Duration,
+    pub(crate) obligations: Vec<Obligation>,
+    pub(crate) time: Duration,
     /// Z3's count of its own work.
-    pub resources: u64,
+    pub(crate) resources: u64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Obligation {
-    pub kind: ObligationKind,
-    pub span: Span,
-    /// `None` if it is proved.
-    pub failure: Option<Failure>,
+pub(crate) struct Obligation {
+    pub(crate) kind: ObligationKind,
+    pub(crate) span: Span,
+    /// Private, so that only a `Proof` can make it `None`.
+    failure: Option<Failure>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Failure {
-    pub status: FailureStatus,
+pub(crate) struct Failure {
+    pub(crate) status: FailureStatus,
     /// Of the names of `aliased`.
-    pub aliasing: Combination,
+    pub(crate) aliasing: Combination,
     /// The body's routine or, for a nested one whose own names do not overlap, one around it.
-    pub aliased: RoutineId,
+    pub(crate) aliased: RoutineId,
     /// One sentence, as "this postcondition might not hold".
-    pub message: String,
+    pub(crate) message: String,
     /// What to underline: the failing conjunct, or else the obligation's span.
-    pub primary: Label,
+    pub(crate) primary: Label,
     /// The exit, the callee's clause, the variant.
-    pub secondary: Vec<Label>,
-    pub notes: Vec<String>,
-    pub help: Option<String>,
+    pub(crate) secondary: Vec<Label>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) help: Option<String>,
 }
 
 /// From the mildest to the gravest; a body has the gravest of its obligations'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FailureStatus {
+pub(crate) enum FailureStatus {
     Timeout,
     Unproved,
     Error,
 }
 
+impl Obligation {
+    pub(super) fn proved(kind: ObligationKind, span: Span, _: Proof) -> Self {
+        Self { kind, span, failure: None }
+    }
+
+    pub(super) fn failed(kind: ObligationKind, span: Span, failure: Failure) -> Self {
+        Self { kind, span, failure: Some(failure) }
+    }
+
+    /// `None` if it is proved.
+    pub(crate) fn failure(&self) -> Option<&Failure> {
+        self.failure.as_ref()
+    }
+}
+
 impl BodyOutcome {
+    pub(super) fn new(routine: RoutineId, alternative: Option<usize>) -> Self {
+        Self { routine, alternative, obligations: Vec::new(), time: Duration::ZERO, resources: 0 }
+    }
+
+    /// An obligation is checked at several points and in several cases; it is proved if all are.
+    pub(super) fn tidied(mut self) -> Self {
+        self.obligations.sort_by_key(|it| {
+            let failure =
+                it.failure().map(|it| (it.aliased, it.aliasing.clone(), Reverse(it.status)));
+            (it.span, it.kind, failure.is_none(), failure)
+        });
+        self.obligations.dedup_by(|later, first| {
+            let is_new =
+                |(a, b): (&Failure, &Failure)| (a.aliased, &a.aliasing) != (b.aliased, &b.aliasing);
+            (later.span, later.kind) == (first.span, first.kind)
+                && !later.failure().zip(first.failure()).is_some_and(is_new)
+        });
+        self
+    }
+
     /// `None` if every obligation is proved.
-    pub fn failure_status(&self) -> Option<FailureStatus> {
+    pub(crate) fn failure_status(&self) -> Option<FailureStatus> {
         self.obligations.iter().flat_map(|it| &it.failure).map(|failure| failure.status).max()
     }
 }

@@ -1,0 +1,181 @@
+//! The assume/assert form of a body, and the formula that says that it can go wrong.
+
+use std::rc::Rc;
+
+use vcgen_logic::{Term, Terms, Theory};
+use vcgen_specs::Span;
+use vcgen_specs::program::{ObligationKind, RoutineId, VarId};
+
+use super::Case;
+use super::aliasing::Overlaps;
+
+pub(crate) struct Lowered {
+    pub(crate) terms: Terms,
+    pub(crate) theory: Theory,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) checks: Vec<Check>,
+    /// The routine's own first, and then those of the routines nested in it.
+    pub(crate) activations: Vec<Activation>,
+}
+
+/// Branches leave no trace here but the guards in the formulas. A check may rely on the steps
+/// before it, except those between an `Open` and a `Close` that both precede it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    Assume(Term),
+    /// A position in the checks.
+    Check(usize),
+    Open,
+    Close,
+}
+
+/// One part of an obligation, at one point of a body.
+#[derive(Clone, Debug)]
+pub(crate) struct Check {
+    pub(crate) activation: usize,
+    pub(crate) claim: Claim,
+    /// Where the obligation is reported.
+    pub(crate) span: Span,
+    /// The text that `goal` stands for.
+    pub(crate) part: Span,
+    pub(crate) guard: Term,
+    pub(crate) goal: Term,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Claim {
+    Postcondition,
+    Precondition(RoutineId),
+    ValuePrecondition,
+    DisjointArguments,
+    InvariantEntry,
+    InvariantPreserved,
+    /// With the variant, if there is one.
+    LoopEnds(Option<Span>),
+    RecursionEnds {
+        callee: RoutineId,
+        has_variant: bool,
+    },
+    NoRecursionInVariant,
+    CalleeIsTotal(RoutineId),
+    ValueIsTotal(RoutineId),
+    Assertion,
+    InBounds {
+        subscript: Term,
+    },
+    PrefixInBounds,
+    Divisor,
+    ArrayLength,
+    LiteralLength(usize),
+    Step,
+    Unreachable,
+    Unchanged(VarId),
+    Coverage,
+}
+
+impl Claim {
+    pub(crate) fn kind(self) -> ObligationKind {
+        match self {
+            Self::Postcondition => ObligationKind::Postcondition,
+            Self::Precondition(_) | Self::ValuePrecondition | Self::DisjointArguments => {
+                ObligationKind::Precondition
+            }
+            Self::InvariantEntry => ObligationKind::InvariantEntry,
+            Self::InvariantPreserved => ObligationKind::InvariantPreserved,
+            Self::LoopEnds(_)
+            | Self::RecursionEnds { .. }
+            | Self::NoRecursionInVariant
+            | Self::CalleeIsTotal(_)
+            | Self::ValueIsTotal(_) => ObligationKind::Termination,
+            Self::Assertion => ObligationKind::Assertion,
+            Self::InBounds { .. } | Self::PrefixInBounds => ObligationKind::Index,
+            Self::Divisor => ObligationKind::Division,
+            Self::ArrayLength | Self::LiteralLength(_) => ObligationKind::ArraySize,
+            Self::Step => ObligationKind::Step,
+            Self::Unreachable => ObligationKind::Unreachable,
+            Self::Unchanged(_) => ObligationKind::Frame,
+            Self::Coverage => ObligationKind::AliasCoverage,
+        }
+    }
+
+    /// Whether later checks may assume it. To assume a missing annotation would hide them all.
+    pub(crate) fn is_assumed(self) -> bool {
+        !matches!(
+            self,
+            Self::LoopEnds(None)
+                | Self::RecursionEnds { has_variant: false, .. }
+                | Self::NoRecursionInVariant
+                | Self::CalleeIsTotal(_)
+                | Self::ValueIsTotal(_)
+        )
+    }
+}
+
+/// One body, entered in one case.
+#[derive(Clone, Debug)]
+pub(crate) struct Activation {
+    pub(crate) routine: RoutineId,
+    pub(crate) case: Case,
+    /// That of the body in which it is declared.
+    pub(crate) parent: Option<usize>,
+    pub(crate) overlaps: Rc<Overlaps>,
+    /// Each `return` and the closing brace, with its guard.
+    pub(crate) exits: Vec<(Span, Term)>,
+}
+
+impl Check {
+    pub(crate) fn formula(&self, terms: &mut Terms) -> Term {
+        terms.implies(self.guard, self.goal)
+    }
+
+    pub(crate) fn is_trivial(&self) -> bool {
+        self.guard == Term::FALSE || self.goal == Term::TRUE
+    }
+}
+
+impl Lowered {
+    /// Assertions that can all hold exactly if one of the selected checks can fail.
+    pub(crate) fn violation(&mut self, is_selected: impl Fn(usize) -> bool) -> Vec<Term> {
+        let terms = &mut self.terms;
+        // Conjuncts, last first, of "a later check fails". None at all stands for false.
+        let mut later: Vec<Term> = Vec::new();
+        let mut after_regions = Vec::new();
+        for &step in self.steps.iter().rev() {
+            match step {
+                Step::Assume(fact) if !later.is_empty() => later.push(fact),
+                Step::Assume(_) => {}
+                Step::Check(position) => {
+                    let check = &self.checks[position];
+                    if check.is_trivial() {
+                        continue;
+                    }
+                    if !later.is_empty() && check.claim.is_assumed() {
+                        later.push(check.formula(terms));
+                    }
+                    if is_selected(position) {
+                        let fails = vec![terms.not(check.goal), check.guard];
+                        later = either(terms, fails, later);
+                    }
+                }
+                Step::Close => after_regions.push(std::mem::take(&mut later)),
+                Step::Open => later = either(terms, later, after_regions.pop().unwrap_or_default()),
+            }
+        }
+        if later.is_empty() {
+            return vec![Term::FALSE];
+        }
+        later.reverse();
+        later
+    }
+}
+
+fn either(terms: &mut Terms, first: Vec<Term>, second: Vec<Term>) -> Vec<Term> {
+    if first.is_empty() || second.is_empty() {
+        return if first.is_empty() { second } else { first };
+    }
+    let both = [first, second].map(|mut conjuncts| {
+        conjuncts.reverse();
+        terms.all(&conjuncts)
+    });
+    vec![terms.any(&both)]
+}

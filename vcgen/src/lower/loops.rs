@@ -1,0 +1,174 @@
+//! A loop is cut at its invariant: proved at entry, then one arbitrary iteration stands for all.
+
+use std::mem::{replace, take};
+
+use num_traits::One;
+use vcgen_logic::{Op, Sort, Term};
+use vcgen_specs::program::{Loop, LoopKind, Node, Stmt, StmtKind, VarId};
+
+use super::aliasing::Location;
+use super::{Claim, Lowering};
+
+/// What a `for` loop evaluates once.
+#[derive(Clone, Copy)]
+pub(super) struct Range {
+    index: VarId,
+    low: Term,
+    high: Term,
+    step: Term,
+}
+
+/// The start of an arbitrary iteration.
+pub(super) struct Head {
+    pub(super) goes_on: Term,
+    variant: Vec<Term>,
+}
+
+impl Range {
+    pub(super) fn terms(&mut self) -> Vec<&mut Term> {
+        vec![&mut self.low, &mut self.high, &mut self.step]
+    }
+}
+
+impl Head {
+    pub(super) fn terms(&mut self) -> Vec<&mut Term> {
+        self.variant.iter_mut().chain([&mut self.goes_on]).collect()
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn cut_loop(&mut self, looped: &Loop, is_ghost: bool) {
+        let range = self.enter_loop(looped);
+        let head = self.loop_head(looped, range);
+        let (outer, fork) = (self.guard, self.fork());
+        let stops = self.terms.not(head.goes_on);
+        self.narrow_guard(outer, stops);
+        let mut exits = vec![self.path()];
+
+        let returns_before = self.frame.returns.len();
+        let outer_jumps = (take(&mut self.frame.breaks), take(&mut self.frame.continues));
+        let iterate = |this: &mut Self| {
+            this.narrow_guard(outer, head.goes_on);
+            let fork = this.fork();
+            this.block(&looped.body);
+            let mut ends = take(&mut this.frame.continues);
+            ends.push(this.path());
+            this.join(fork, ends);
+            this.aside(|this| this.end_iteration(looped, range, &head, is_ghost));
+        };
+        if can_leave_early(looped) {
+            iterate(self)
+        } else {
+            self.aside(iterate)
+        }
+        exits.extend(replace(&mut self.frame.breaks, outer_jumps.0));
+        self.frame.continues = outer_jumps.1;
+
+        let reasons = [stops].into_iter().chain(exits[1..].iter().map(|path| path.guard));
+        let reasons: Vec<_> = reasons.collect();
+        self.join(fork, exits);
+        if self.frame.returns.len() == returns_before {
+            // The other paths from the head lead back to it, and nothing more is asked of them.
+            self.guard = outer;
+            let has_left = self.terms.any(&reasons);
+            self.assume(has_left);
+        }
+    }
+
+    pub(super) fn enter_loop(&mut self, looped: &Loop) -> Option<Range> {
+        let LoopKind::For { index, low, high, step } = &looped.kind else {
+            self.prove_clauses(&looped.invariants, Claim::InvariantEntry);
+            return None;
+        };
+        let (low, high) = (self.term(low), self.term(high));
+        let mut stride = self.terms.int(1);
+        if let Some(step) = step {
+            stride = self.term(step);
+            let moves = self.is_not_zero(stride);
+            self.check(Claim::Step, looped.header, step.span, moves);
+        }
+        self.declare(*index, low.into());
+        self.prove_clauses(&looped.invariants, Claim::InvariantEntry);
+        let (low, high) = (self.abbreviate("low", low), self.abbreviate("high", high));
+        Some(Range { index: *index, low, high, step: self.abbreviate("step", stride) })
+    }
+
+    /// Forgets what the loop can write, assumes the invariant, and evaluates the guard.
+    pub(super) fn loop_head(&mut self, looped: &Loop, range: Option<Range>) -> Head {
+        for &written in self.program.loop_writes(looped.id) {
+            self.havoc(&Location::of(written));
+        }
+        let mut goes_on = range.map_or(Term::TRUE, |range| self.arbitrary_index(range));
+        for invariant in &looped.invariants {
+            self.unchecked(|this| this.assume_expression(&invariant.condition));
+        }
+        let mut variant = Vec::new();
+        if let LoopKind::While { guard, variant: written } = &looped.kind {
+            variant = self.measure(written.as_ref());
+            goes_on = self.term(guard);
+        }
+        let variant = variant.into_iter().map(|it| self.abbreviate("variant", it)).collect();
+        Head { goes_on: self.abbreviate("condition", goes_on), variant }
+    }
+
+    /// Gives the index any value that it has at the head, and says whether that is in the range.
+    fn arbitrary_index(&mut self, Range { index, low, high, step }: Range) -> Term {
+        let terms = &mut self.terms;
+        let next = terms.unknown(&self.program[index].name, Sort::Int);
+        let zero = terms.int(0);
+        let is_rising = terms.less(zero, step);
+        let previous = terms.subtract(next, step);
+        let [has_begun, was_in_range, is_in_range] = [(low, next), (previous, high), (next, high)]
+            .map(|(earlier, later)| {
+                let (rising, falling) =
+                    (terms.at_most(earlier, later), terms.at_most(later, earlier));
+                terms.choose(is_rising, rising, falling)
+            });
+        let is_first = terms.equal(next, low);
+        let mut facts = vec![has_begun, terms.or(is_first, was_in_range)];
+        if !terms.as_int(step).is_some_and(|step| step.magnitude().is_one()) {
+            let distance = terms.subtract(next, low);
+            let remainder = terms.make(Op::Modulo, &[distance, step]);
+            // Implied by the remainder, but only through nonlinear reasoning.
+            let (rising, falling) = (terms.at_most(low, previous), terms.at_most(previous, low));
+            let has_stepped = terms.choose(is_rising, rising, falling);
+            facts.extend([terms.equal(remainder, zero), terms.or(is_first, has_stepped)]);
+        }
+        facts.into_iter().for_each(|fact| self.assume(fact));
+        self.set(index, next);
+        is_in_range
+    }
+
+    pub(super) fn end_iteration(
+        &mut self,
+        looped: &Loop,
+        range: Option<Range>,
+        head: &Head,
+        is_ghost: bool,
+    ) {
+        if let Some(Range { index, step, .. }) = range {
+            let current = self.read(index).term;
+            let next = self.terms.add(current, step);
+            self.set(index, next);
+        }
+        self.prove_clauses(&looped.invariants, Claim::InvariantPreserved);
+        if let LoopKind::While { variant, .. } = &looped.kind
+            && (is_ghost || self.must_end())
+        {
+            let after = self.unchecked(|this| this.measure(variant.as_ref()));
+            let goal = self.descends(&head.variant, &after, false);
+            let claim = Claim::LoopEnds(variant.as_ref().map(|it| it.span));
+            self.check(claim, looped.header, looped.header, goal);
+        }
+    }
+}
+
+/// It may say so of a `break` that only leaves an inner loop.
+fn can_leave_early(looped: &Loop) -> bool {
+    let mut found = false;
+    looped.body.walk(&mut |node| {
+        found |= matches!(node, Node::Stmt(Stmt { kind: StmtKind::Break | StmtKind::Return, .. }));
+        !found && matches!(node, Node::Stmt(_))
+    });
+    found
+}

@@ -1,0 +1,144 @@
+//! From a checked body to assumptions and checks, by symbolic execution.
+//!
+//! Loops are cut at their invariants, calls at their contracts, and paths are joined where they
+//! meet, so the result grows linearly with the body.
+
+mod aliasing;
+mod arrays;
+mod body;
+mod call;
+mod cases;
+mod clause;
+mod closure;
+mod expression;
+mod form;
+mod function;
+mod loops;
+mod state;
+mod statement;
+mod termination;
+mod textbook;
+mod values;
+
+use rustc_hash::FxHashMap;
+use vcgen_logic::{Symbol, Term, Terms, Theory};
+use vcgen_specs::Sources;
+use vcgen_specs::calls::CallGraph;
+use vcgen_specs::program::{Code, Correctness, Program, RoutineId, VarId};
+
+pub(crate) use cases::{Case, Part, cases};
+pub(crate) use form::{Activation, Check, Claim, Lowered, Step};
+pub(crate) use textbook::{Stage, Unsupported, textbook};
+
+use body::Frame;
+use state::Scope;
+use values::Symbolic;
+
+/// What all the proofs of one program share.
+pub(crate) struct Setting<'p> {
+    pub(crate) program: &'p Program,
+    pub(crate) sources: &'p Sources,
+    pub(crate) calls: CallGraph,
+    pub(crate) correctness: Correctness,
+}
+
+impl<'p> Setting<'p> {
+    pub(crate) fn new(program: &'p Program, sources: &'p Sources, mode: Correctness) -> Self {
+        Self { program, sources, calls: CallGraph::new(program), correctness: mode }
+    }
+
+    /// Whether this is the program of a file that has only declarations.
+    pub(crate) fn is_empty_program(&self, id: RoutineId) -> bool {
+        let code = &self.program[id].code;
+        id == self.program.main
+            && matches!(code, Code::Statements { main, .. } if main.statements.is_empty())
+    }
+}
+
+/// How far other proofs may rely on a function or lemma.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Standing {
+    /// It might not end, so what it says might be inconsistent.
+    Unfounded,
+    /// It ends and, if a function, is defined wherever its precondition holds.
+    Founded,
+    Proved,
+}
+
+/// One top-level routine to lower, in one of its cases.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub(crate) setting: &'a Setting<'a>,
+    pub(crate) routine: RoutineId,
+    pub(crate) case: &'a Case,
+    pub(crate) standing: &'a dyn Fn(RoutineId) -> Standing,
+    /// Whether a function's recursive calls are known to meet their postconditions.
+    pub(crate) uses_induction: bool,
+}
+
+pub(crate) fn lower(task: Task) -> Lowered {
+    let mut lowering = Lowering::new(task);
+    lowering.activate(task.routine, task.case);
+    lowering.finish()
+}
+
+struct Lowering<'a> {
+    task: Task<'a>,
+    program: &'a Program,
+    terms: Terms,
+    theory: Theory,
+    steps: Vec<Step>,
+    checks: Vec<Check>,
+    activations: Vec<Activation>,
+
+    /// Holds exactly when the current point is reached.
+    guard: Term,
+    scope: Scope,
+    frame: Frame,
+    /// The names written so far, which tells a join what may differ.
+    trail: Vec<VarId>,
+    /// False where another proof shows that the expressions are defined.
+    checks_definedness: bool,
+    /// False where terms must stay open to substitution.
+    abbreviates: bool,
+    abbreviated: FxHashMap<Term, Term>,
+    /// Under a quantifier, what recursive calls have promised of its arbitrary values.
+    hypotheses: Vec<Term>,
+
+    functions: FxHashMap<RoutineId, Symbol>,
+    constants: FxHashMap<RoutineId, Symbolic>,
+    closures: closure::Closures,
+    array_symbols: arrays::ArraySymbols,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(task: Task<'a>) -> Self {
+        Self {
+            task,
+            program: task.setting.program,
+            terms: Terms::default(),
+            theory: Theory::default(),
+            steps: Vec::new(),
+            checks: Vec::new(),
+            activations: Vec::new(),
+            guard: Term::TRUE,
+            scope: Scope::default(),
+            frame: Frame::new(task.routine),
+            trail: Vec::new(),
+            checks_definedness: true,
+            abbreviates: true,
+            abbreviated: FxHashMap::default(),
+            hypotheses: Vec::new(),
+            functions: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            closures: closure::Closures::default(),
+            array_symbols: arrays::ArraySymbols::default(),
+        }
+    }
+
+    fn finish(mut self) -> Lowered {
+        self.add_extensionality();
+        let Self { terms, theory, steps, checks, activations, .. } = self;
+        Lowered { terms, theory, steps, checks, activations }
+    }
+}

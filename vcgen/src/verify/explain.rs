@@ -1,0 +1,183 @@
+//! Puts a check that is not proved into words.
+
+use vcgen_specs::aliases::{AliasSpace, Combination};
+use vcgen_specs::program::{Program, RoutineId, RoutineKind};
+use vcgen_specs::{Label, Span};
+
+use super::prover::{Doubt, Limit};
+use super::{Failure, FailureStatus};
+use crate::lower::{Check, Claim, Lowered, Setting};
+
+/// What the solver could tell of a failure.
+pub(super) struct Fault {
+    pub(super) doubt: Doubt,
+    /// The `return` or closing brace at which it can fail.
+    pub(super) exit: Option<Span>,
+    pub(super) fails_only_at_zero: bool,
+}
+
+/// `aliased` is an activation, and the combination of its names.
+pub(super) fn explain(
+    setting: &Setting,
+    lowered: &Lowered,
+    check: usize,
+    (aliased, aliasing): (usize, Combination),
+    fault: Fault,
+) -> Failure {
+    let (program, check) = (setting.program, &lowered.checks[check]);
+    let mut failure = Failure {
+        status: FailureStatus::Unproved,
+        aliased: lowered.activations[aliased].routine,
+        aliasing,
+        message: headline(program, check.claim),
+        primary: label(check.part, "this might be false"),
+        secondary: fault.exit.map(|exit| label(exit, "at this exit")).into_iter().collect(),
+        notes: Vec::new(),
+        help: None,
+    };
+    annotate(&mut failure, program, check, lowered.activations[check.activation].routine);
+    if fault.fails_only_at_zero {
+        failure.primary.message = "this can be 0".to_owned();
+        failure.help = Some("subscripts run from 1 to the array's length".to_owned());
+    }
+    match fault.doubt {
+        Doubt::Open => {}
+        Doubt::Limit(limit) => {
+            failure.status = FailureStatus::Timeout;
+            let (what, flag) = match limit {
+                Limit::Resources => ("resources", "--timeout"),
+                Limit::Time => ("time", "--timeout"),
+                Limit::Memory => ("memory", "--memory"),
+            };
+            failure.notes.push(format!("the solver reached its limit of {what}"));
+            failure.help = Some(format!("add an `assert` or a lemma as a step, or raise `{flag}`"));
+        }
+        Doubt::Broken(cause) => {
+            (failure.status, failure.help) = (FailureStatus::Error, None);
+            failure.notes.push(cause);
+        }
+    }
+    failure
+}
+
+fn label(span: Span, message: impl Into<String>) -> Label {
+    Label { span, message: message.into() }
+}
+
+fn headline(program: &Program, claim: Claim) -> String {
+    let name = |routine: RoutineId| &program[routine].name;
+    let text = match claim {
+        Claim::Precondition(it) => &format!("the precondition of `{}` might not hold", name(it)),
+        Claim::RecursionEnds { callee, .. } => {
+            &format!("the recursion through `{}` might not end", name(callee))
+        }
+        Claim::CalleeIsTotal(it) => &format!("this call of `{}` might not end", name(it)),
+        Claim::ValueIsTotal(it) => &format!("`{}` might not end, so it is no value", name(it)),
+        Claim::Unchanged(it) => {
+            &format!("`{}` might change, though it is not in the frame", program[it].name)
+        }
+        Claim::Postcondition => "this postcondition might not hold",
+        Claim::ValuePrecondition => "the precondition of this procedure value might not hold",
+        Claim::DisjointArguments => "the references passed to a procedure value might overlap",
+        Claim::InvariantEntry => "this invariant might not hold on entry",
+        Claim::InvariantPreserved => "this invariant might not be preserved",
+        Claim::LoopEnds(_) => "this loop might not end",
+        Claim::NoRecursionInVariant => "a variant cannot call the recursion that it measures",
+        Claim::Assertion => "this assertion might not hold",
+        Claim::InBounds { .. } => "this subscript might be out of bounds",
+        Claim::PrefixInBounds => "this count might go beyond the array",
+        Claim::Divisor => "this might divide by zero",
+        Claim::ArrayLength => "this array's length might be negative",
+        Claim::LiteralLength(_) => "this array's length might differ from its literal's",
+        Claim::Step => "this loop's step might be zero",
+        Claim::Unreachable => "this `error` might be reached",
+        Claim::Coverage => "a combination of aliases has no body",
+    };
+    text.to_owned()
+}
+
+/// Gives the labels and the help that are special to the claim.
+fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: RoutineId) {
+    let (mut primary, mut help) = (None, None);
+    let mut also = |span, message: &str| failure.secondary.push(label(span, message));
+    let whole = |message: &str| Some(label(check.span, message));
+    let part = |message: &str| Some(label(check.part, message));
+    match check.claim {
+        Claim::Postcondition | Claim::Assertion => {}
+        Claim::InvariantEntry => primary = part("this might be false before the loop"),
+        Claim::InvariantPreserved => primary = part("this might be false after an iteration"),
+        Claim::Precondition(_) => {
+            primary = whole("in this call");
+            also(check.part, "this might be false");
+        }
+        Claim::ValuePrecondition => {
+            primary = whole("in this call");
+            help = Some("`pre(p, ...)` says on which values `p` may be called".to_owned());
+        }
+        Claim::LoopEnds(Some(variant)) => {
+            primary = whole("");
+            also(variant, "this might not go down, or might be negative");
+        }
+        Claim::LoopEnds(None) => {
+            primary = whole("it has no variant");
+            help = Some("add `variant e`, where `e` is not negative and goes down".to_owned());
+        }
+        Claim::RecursionEnds { callee, has_variant } => {
+            primary = whole("this can lead back to the same body");
+            if let Some(variant) = &program[own].variant {
+                also(variant.span, "this might not go down, or might be negative");
+            }
+            if let Some(variant) = program[callee].variant.as_ref().filter(|_| callee != own) {
+                also(variant.span, "it is compared with this");
+            }
+            let lacking = if program[own].variant.is_none() { own } else { callee };
+            help = (!has_variant).then(|| {
+                format!("give `{}` a `variant` that goes down on each call", program[lacking].name)
+            });
+        }
+        Claim::CalleeIsTotal(callee) | Claim::ValueIsTotal(callee) => {
+            primary = whole("");
+            also(program[callee].header, "it is declared `partial`");
+            let is_procedure = matches!(program[own].kind, RoutineKind::Procedure { .. });
+            let can_be_partial = is_procedure && check.claim == Claim::CalleeIsTotal(callee);
+            let other_way = if can_be_partial { "make the caller `partial` too, or " } else { "" };
+            help = Some(format!("{other_way}verify with `--mode partial`"));
+        }
+        Claim::InBounds { .. } | Claim::PrefixInBounds => {
+            primary = part("this might be out of range")
+        }
+        Claim::Divisor | Claim::Step => primary = part("this might be 0"),
+        Claim::ArrayLength => primary = part("this might be below 0"),
+        Claim::LiteralLength(length) => primary = part(&format!("this might not be {length}")),
+        Claim::DisjointArguments | Claim::NoRecursionInVariant | Claim::Unreachable => {
+            primary = whole("");
+        }
+        Claim::Unchanged(_) => {
+            primary = whole("in this body");
+            match program[own].modifies {
+                Some(modifies) => also(modifies, "only these may change"),
+                None => {
+                    let note = "with no `modifies`, the frame is what the main body can write";
+                    failure.notes.push(note.to_owned());
+                }
+            }
+        }
+        Claim::Coverage => {
+            primary = whole("the precondition might allow it");
+            let space = AliasSpace::new(program, own);
+            if let Some(header) = space.header(&failure.aliasing) {
+                failure.message = format!("no body for `{header}`");
+                let pair = space.ordered_groups(&failure.aliasing).swap_remove(0);
+                let [first, second] = [0, pair.len() - 1].map(|it| &program[pair[it]].name);
+                help = Some(format!(
+                    "add `| {header} {{ ... }}` or `| {header} same`, \
+                     or exclude it with `requires disjoint({first}, {second})`"
+                ));
+            }
+        }
+    }
+    failure.help = help;
+    if let Some(primary) = primary {
+        failure.primary = primary;
+    }
+}

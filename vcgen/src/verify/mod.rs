@@ -1,0 +1,75 @@
+//! Proves programs: shares the bodies among the workers, and gathers what they find.
+
+mod explain;
+mod locate;
+mod outcome;
+mod plan;
+mod project;
+mod prover;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use vcgen_solver::WorkerCommand;
+use vcgen_specs::program::{Correctness, Program};
+use vcgen_specs::{Sources, with_large_stack};
+
+pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
+pub(crate) use plan::{outermost, reported_routines};
+
+use project::Project;
+use prover::Prover;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) sources: &'a Sources,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub(crate) correctness: Correctness,
+    /// The names of the routines to prove; none means all.
+    pub(crate) only: Vec<String>,
+    pub(crate) jobs: usize,
+    /// For one obligation.
+    pub(crate) timeout: Duration,
+    /// Of one worker, in bytes.
+    pub(crate) memory_limit: u64,
+    pub(crate) worker: WorkerCommand,
+}
+
+/// One outcome for each subject. It does not depend on how the work falls to the workers.
+pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
+    let reported = reported_routines(subjects, &options.only);
+    let projects = subjects.iter().zip(reported);
+    let projects: Vec<_> =
+        projects.map(|(it, reported)| Project::new(*it, reported, options.correctness)).collect();
+    let mut jobs = Vec::new();
+    for (position, project) in projects.iter().enumerate() {
+        jobs.extend(project.jobs().into_iter().map(|job| (position, job)));
+    }
+
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let prover = Prover::new(options);
+        let mut done = Vec::new();
+        loop {
+            let position = next.fetch_add(1, Ordering::Relaxed);
+            let Some((project, job)) = jobs.get(position) else { return done };
+            done.push((position, projects[*project].run(job, &prover)));
+        }
+    };
+    let mut done: Vec<_> = thread::scope(|scope| {
+        let workers = 0..options.jobs.min(jobs.len());
+        let workers: Vec<_> = workers.map(|_| scope.spawn(|| with_large_stack(work))).collect();
+        let results = workers.into_iter().map(|worker| worker.join());
+        results.flat_map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+    });
+    done.sort_by_key(|&(position, _)| position);
+
+    let mut findings = vec![Vec::new(); projects.len()];
+    done.into_iter().for_each(|(position, found)| findings[jobs[position].0].extend(found));
+    projects.iter().zip(findings).map(|(project, found)| project.outcome(found)).collect()
+}
