@@ -1,0 +1,4 @@
+//! Tests that need no solver.
+
+mod notation;
+mod queries;
