@@ -4,15 +4,15 @@ use std::io;
 use std::path::PathBuf;
 
 use serde::Serialize;
+use vcgen_specs::Diagnostic;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{RoutineId, RoutineKind};
-use vcgen_specs::{Diagnostic, FileId};
 
 use super::flags::Format;
 use super::programs::check_one;
 use super::{Exit, Output};
 use crate::report::{Collector, VERSION, alternative_header, counted, printable};
-use crate::verify::Subject;
+use crate::verify::{Subject, reported_routines};
 
 /// For one procedure. Ten references of one type have 115,975.
 const MAX_COMBINATIONS: usize = 120_000;
@@ -77,12 +77,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
 
 /// In source order.
 fn list_all(subject: &Subject) -> Result<Vec<Procedure>, Box<Diagnostic>> {
-    let is_own = |file| file == FileId::ROOT || !subject.sources[file].is_standard;
-    let mut routines: Vec<_> = subject.program.routines().collect();
-    routines
-        .retain(|(_, it)| matches!(it.kind, RoutineKind::Procedure { .. }) && is_own(it.span.file));
-    routines.sort_by_key(|(_, it)| it.span);
-    routines.into_iter().map(|(id, _)| list(subject, id)).collect()
+    let mut routines = Vec::from_iter(reported_routines(&[*subject], &[]).remove(0));
+    routines.retain(|&id| matches!(subject.program[id].kind, RoutineKind::Procedure { .. }));
+    routines.sort_by_key(|&id| subject.program[id].span);
+    routines.into_iter().map(|id| list(subject, id)).collect()
 }
 
 fn list(

@@ -1,11 +1,10 @@
 //! Flags that several subcommands share.
 
 use clap::{Args, ValueEnum};
-use vcgen_specs::FileId;
 use vcgen_specs::program::Correctness;
 
 use crate::report::Message;
-use crate::verify::Subject;
+use crate::verify::{Subject, reported_routines};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -42,7 +41,10 @@ impl Selection {
 
     /// An error for each `--only` that names nothing.
     pub(super) fn unmatched(&self, subjects: &[Subject]) -> Vec<Message> {
-        let names: Vec<_> = subjects.iter().flat_map(selectable_names).collect();
+        let mut names = Vec::new();
+        for (subject, routines) in subjects.iter().zip(reported_routines(subjects, &[])) {
+            names.extend(routines.into_iter().map(|id| subject.program[id].name.as_str()));
+        }
         let explain = |wanted: &String| {
             let scored = names.iter().map(|name| (strsim::osa_distance(wanted, name), name));
             let nearest =
@@ -52,11 +54,4 @@ impl Selection {
         };
         self.only.iter().filter(|wanted| !names.contains(&wanted.as_str())).map(explain).collect()
     }
-}
-
-fn selectable_names<'a>(subject: &Subject<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
-    let &Subject { program, sources } = subject;
-    let is_own = move |file| file == FileId::ROOT || !sources[file].is_standard;
-    let routines = program.routines().map(|(_, routine)| routine);
-    routines.filter(move |it| is_own(it.span.file)).map(|it| it.name.as_str())
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io, process};
 
 use clap::ValueEnum;
+use vcgen_specs::Diagnostic;
 
 use super::files::cause;
 use super::flags::Selection;
@@ -41,7 +42,7 @@ enum Style {
 pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
     if let Some(program) = check_one(&arguments.file, &mut collector) {
-        match arguments.listing(&program.subject()) {
+        match arguments.listing(&program.subject(), &mut collector) {
             Ok(listing) => output.print(printable(&listing))?,
             Err(errors) => errors.into_iter().for_each(|error| collector.add_error(error)),
         }
@@ -52,7 +53,11 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
 
 impl Arguments {
     /// Writes the SMT-LIB files on the way.
-    fn listing(&self, subject: &Subject) -> Result<String, Vec<Message>> {
+    fn listing(
+        &self,
+        subject: &Subject,
+        collector: &mut Collector,
+    ) -> Result<String, Vec<Message>> {
         let unmatched = self.selection.unmatched(std::slice::from_ref(subject));
         if !unmatched.is_empty() {
             return Err(unmatched);
@@ -74,6 +79,13 @@ impl Arguments {
                 write_whole(folder, &path, &(comment + &query.to_smtlib()))
                     .map_err(|error| vec![unwritable(&path, &error)])?;
                 section += &format!("// written to {}\n", path.display());
+            }
+            if body.query.is_none() {
+                let message = format!("the conditions of `{title}` are left out");
+                let name = subject.program[body.routine].name_span;
+                let warning = Diagnostic::warning("no-conditions", name, message);
+                collector
+                    .add_diagnostic(subject.sources, &warning.with_help("use `--style linear`"));
             }
             sections.push(section + body.text.trim_end() + "\n");
         }

@@ -106,6 +106,8 @@ impl Collector {
             name: routine.name.clone(),
             alternative: alternative.map(|it| alternative_header(subject.sources, it)),
             status: status(body.failure_status()),
+            milliseconds: body.time.as_millis() as u64,
+            resources: body.resources,
             obligations: obligations.map(|it| self.obligation(subject, alternative, it)).collect(),
         }
     }

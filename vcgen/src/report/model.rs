@@ -96,6 +96,9 @@ pub(crate) struct Body {
     /// The header as written; `None` for a main body.
     pub(crate) alternative: Option<String>,
     pub(crate) status: Status,
+    pub(crate) milliseconds: u64,
+    /// Z3's count of its own work.
+    pub(crate) resources: u64,
     /// One that fails under several combinations stands once for each.
     pub(crate) obligations: Vec<Obligation>,
 }

@@ -22,6 +22,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         aliases_names_the_body_of_each_combination,
         aliases_refuses_too_many_combinations,
         vc_speaks_in_the_programs_names,
+        vc_warns_of_a_body_that_it_leaves_out,
         other_solvers_decide_the_smt_files,
         smt_file_names_are_safe_and_distinct,
     ]
@@ -89,7 +90,7 @@ fn the_json_report_has_the_promised_fields() {
 fn the_report_does_not_depend_on_jobs() {
     let sandbox = Sandbox::of(RESET).with("b.acl", RESET);
     let report =
-        |jobs| sandbox.run(&format!("verify --format json --jobs {jobs} .")).exits(1).stdout;
+        |jobs| sandbox.run(&format!("verify --format json --jobs {jobs} .")).exits(1).findings();
     assert_eq!(report(1), report(4));
 }
 
@@ -164,6 +165,12 @@ fn vc_speaks_in_the_programs_names() {
         sandbox.run(&format!("vc --style {style} a.acl")).exits(0).prints("// grow\n").prints("+ 7")
     });
     assert_ne!(linear.prints("height").stdout, textbook.prints("height").stdout);
+}
+
+fn vc_warns_of_a_body_that_it_leaves_out() {
+    let sandbox = Sandbox::of("proc early(n: int) ensures n > 0 { return }");
+    sandbox.run("vc --style wp --smt out a.acl").exits(0).complains("`early` are left out");
+    assert_eq!(sandbox.run("vc --smt out a.acl").exits(0).stderr, "");
 }
 
 /// The names of the files that `vc --smt` writes, sorted.

@@ -34,7 +34,7 @@ fn every_encoding_gives_the_same_report() {
     let reports = |bytes: &[u8]| {
         let sandbox = Sandbox::of(bytes);
         let human = sandbox.run("verify a.acl").exits(1).stdout;
-        (sandbox.run("verify --format json a.acl").json(), human)
+        (sandbox.run("verify --format json a.acl").findings(), human)
     };
     let expected = reports(text.as_bytes());
     let [failure] = failures(&expected.0)[..] else { panic!("{}", expected.0) };

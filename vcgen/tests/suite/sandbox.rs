@@ -114,6 +114,15 @@ impl Run {
         let Self { code, stdout, stderr } = self;
         serde_json::from_str(stdout).unwrap_or_else(|_| panic!("exit {code:?}\n{stdout}{stderr}"))
     }
+
+    /// The JSON report, less the costs, which differ from run to run.
+    pub(crate) fn findings(&self) -> Value {
+        let mut report = self.json();
+        for body in report["bodies"].as_array_mut().unwrap() {
+            assert!(body["milliseconds"].take().is_u64() && body["resources"].take().is_u64());
+        }
+        report
+    }
 }
 
 #[track_caller]
