@@ -1,0 +1,96 @@
+//! Definite assignment: an `out` parameter is assigned on every path, and not read before that.
+
+use std::mem::{replace, take};
+
+use super::Checker;
+use super::context::Time;
+use crate::program::VarId;
+use crate::{Diagnostic, Span};
+
+/// One bit for each location that some path to here leaves unassigned. Paths join by `|`, and
+/// where no path leads, no bit is set.
+pub(super) type Unassigned = u64;
+
+#[derive(Default)]
+pub(super) struct Assignments {
+    /// The names that are `out` in this body. Names of one location share a bit.
+    names: Vec<(VarId, Unassigned)>,
+    pub(super) unassigned: Unassigned,
+    /// At the `break`s of the innermost loop.
+    pub(super) at_breaks: Unassigned,
+}
+
+impl Assignments {
+    /// Takes the names of each location.
+    pub(super) fn new(locations: impl IntoIterator<Item = Vec<VarId>>) -> Self {
+        let mut assignments = Self::default();
+        for (names, bit) in locations.into_iter().zip((0..Unassigned::BITS).map(|it| 1 << it)) {
+            assignments.names.extend(names.into_iter().map(|name| (name, bit)));
+            assignments.unassigned |= bit;
+        }
+        assignments
+    }
+
+    fn bit(&self, variable: VarId) -> Unassigned {
+        self.names.iter().find(|(name, _)| *name == variable).map_or(0, |&(_, bit)| bit)
+    }
+
+    pub(super) fn assign(&mut self, variable: VarId) {
+        self.unassigned &= !self.bit(variable);
+    }
+
+    pub(super) fn end_path(&mut self) -> Unassigned {
+        take(&mut self.unassigned)
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn require_assigned(&mut self, variable: VarId, span: Span) {
+        let bit = self.context.assignments.bit(variable);
+        if bit == 0 {
+            return;
+        }
+        let name = &self.program[variable].name;
+        let error = match self.position().time {
+            Time::Present if self.context.assignments.unassigned & bit == 0 => return,
+            Time::Present => {
+                self.context.assignments.assign(variable);
+                format!("the `out` parameter `{name}` may be read before it is assigned")
+            }
+            Time::Entry(keyword) => format!("`{keyword}` cannot read the `out` parameter `{name}`"),
+            Time::Old => format!("`old` cannot read the `out` parameter `{name}`"),
+        };
+        self.report(
+            Diagnostic::error(span, error)
+                .with_label(self.program[variable].span, "it has no value at entry")
+                .with_help("to use the caller's value, pass it with `&` instead of `out`"),
+        );
+    }
+
+    /// Ends the path at `exit`. The error stands at `blamed`, or else at the parameter.
+    pub(super) fn leave_body(&mut self, exit: Span, blamed: Option<Span>) {
+        let mut unassigned = self.context.assignments.end_path();
+        for &(variable, bit) in &self.context.assignments.names {
+            if unassigned & bit == 0 {
+                continue;
+            }
+            unassigned &= !bit;
+            let parameter = &self.program[variable];
+            let message =
+                format!("the `out` parameter `{}` is not assigned on every path", parameter.name);
+            let error = Diagnostic::error(blamed.unwrap_or(parameter.span), message);
+            self.diagnostics.push(if blamed == Some(exit) {
+                error.with_label(parameter.span, "declared here")
+            } else {
+                error.with_label(exit, "the body can end here without assigning it")
+            });
+        }
+    }
+
+    /// Checks code that may not run. Returns also what is unassigned after it if it does.
+    pub(super) fn optional<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Unassigned) {
+        let before = self.context.assignments.unassigned;
+        let result = check(self);
+        (result, replace(&mut self.context.assignments.unassigned, before))
+    }
+}

@@ -1,0 +1,103 @@
+//! Where in a routine the checker stands, and what is allowed there.
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use super::alternatives::Overlaps;
+use super::assigned::Assignments;
+use super::ghost::Traits;
+use crate::Span;
+use crate::program::{RoutineId, VarId};
+
+pub(super) struct Context {
+    pub(super) routine: RoutineId,
+    /// In the top-level statements, or in a routine nested in them.
+    pub(super) is_in_program: bool,
+    /// Of a procedure.
+    pub(super) imports: FxHashSet<VarId>,
+    pub(super) overlaps: Overlaps,
+    /// The names hidden by the alternatives around this routine, each with its header.
+    pub(super) hidden_outside: Vec<(VarId, Span)>,
+    pub(super) assignments: Assignments,
+    /// Of the expressions read since the last `observe`.
+    pub(super) traits: Traits,
+    pub(super) position: Position,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Position {
+    /// The ghost condition, or the lemma's name, that makes the statements here ghost code.
+    pub(super) ghost_code: Option<Span>,
+    /// What this is part of, if that forbids effects: "a function", say.
+    pub(super) pure_part: Option<&'static str>,
+    pub(super) is_annotation: bool,
+    pub(super) is_contract: bool,
+    pub(super) time: Time,
+    pub(super) is_in_loop: bool,
+    /// What lies between here and the innermost loop.
+    pub(super) before_loop: Option<Barrier>,
+    /// What lies between here and the routine's body.
+    pub(super) before_exit: Option<Barrier>,
+}
+
+/// Which state an expression speaks of.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Time {
+    #[default]
+    Present,
+    /// In the routine's clause with this keyword.
+    Entry(&'static str),
+    Old,
+}
+
+/// Code that no jump may leave.
+#[derive(Clone, Copy)]
+pub(super) enum Barrier {
+    Do,
+    Ghost(Span),
+}
+
+impl Context {
+    pub(super) fn new(routine: RoutineId) -> Self {
+        Self {
+            routine,
+            is_in_program: false,
+            imports: FxHashSet::default(),
+            overlaps: Overlaps::default(),
+            hidden_outside: Vec::new(),
+            assignments: Assignments::default(),
+            traits: Traits::default(),
+            position: Position::default(),
+        }
+    }
+}
+
+impl Position {
+    pub(super) fn behind(self, barrier: Barrier) -> Self {
+        Self { before_loop: Some(barrier), before_exit: Some(barrier), ..self }
+    }
+
+    pub(super) fn pure(self, part: &'static str) -> Self {
+        Self { pure_part: self.pure_part.or(Some(part)), ..self }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn position(&self) -> Position {
+        self.context.position
+    }
+
+    pub(super) fn at<T>(&mut self, position: Position, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context.position, position);
+        let result = check(self);
+        self.context.position = outer;
+        result
+    }
+
+    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.scopes.open();
+        let result = check(self);
+        self.scopes.close();
+        result
+    }
+}

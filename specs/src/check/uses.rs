@@ -1,0 +1,128 @@
+//! The rules that follow one routine's uses of another to any depth: imports and contract cycles.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Checker;
+use super::graph::components;
+use crate::program::{RoutineId, RoutineKind, VarId};
+use crate::{Diagnostic, Span};
+
+/// Gathered as names are resolved, so that it covers statements with other errors too.
+#[derive(Default)]
+pub(super) struct Uses {
+    routines: Vec<Use>,
+    /// The outside variables that a function's or lemma's own text names.
+    pub(super) reads: Vec<(RoutineId, VarId)>,
+}
+
+/// A call, or the naming of a constant or procedure as a value.
+#[derive(Clone, Copy)]
+struct Use {
+    user: RoutineId,
+    used: RoutineId,
+    span: Span,
+    is_in_contract: bool,
+}
+
+impl Checker<'_> {
+    pub(super) fn note_use(&mut self, used: RoutineId, span: Span) {
+        let (user, is_in_contract) = (self.context.routine, self.position().is_contract);
+        self.uses.routines.push(Use { user, used, span, is_in_contract });
+    }
+
+    pub(super) fn import_help(&self, procedure: RoutineId, variable: VarId) -> String {
+        let (procedure, name) = (&self.program[procedure], &self.program[variable].name);
+        if procedure.imports.is_empty() {
+            format!("write `imports ({name})` after the parameters of `{}`", procedure.name)
+        } else {
+            format!("add `{name}` to the imports of `{}`", procedure.name)
+        }
+    }
+
+    pub(super) fn check_uses(&mut self) {
+        let Uses { routines: uses, reads } = std::mem::take(&mut self.uses);
+        self.infer_imports(&uses, reads);
+        let imported = self.program.routines().filter(|&(id, _)| self.is_procedure(id));
+        let imported: FxHashSet<_> =
+            imported.flat_map(|(id, it)| it.imports.iter().map(move |&name| (id, name))).collect();
+        let errors: Vec<_> = uses.iter().filter_map(|it| self.unavailable(it, &imported)).collect();
+        self.diagnostics.extend(errors);
+        self.forbid_contract_cycles(&uses);
+    }
+
+    /// A function or lemma imports all that it reads, and all that its callees do.
+    fn infer_imports(&mut self, uses: &[Use], mut pending: Vec<(RoutineId, VarId)>) {
+        let mut callers: FxHashMap<_, FxHashSet<_>> = FxHashMap::default();
+        for &Use { user, used, .. } in uses {
+            if let RoutineKind::Function { .. } | RoutineKind::Lemma = self.program[user].kind {
+                callers.entry(used).or_default().insert(user);
+            }
+        }
+        let mut found = FxHashSet::default();
+        while let Some((reader, variable)) = pending.pop() {
+            if self.program[variable].owner != reader && found.insert((reader, variable)) {
+                pending
+                    .extend(callers.get(&reader).into_iter().flatten().map(|&it| (it, variable)));
+            }
+        }
+        let mut found: Vec<_> = found.into_iter().collect();
+        found.sort_unstable();
+        found.into_iter().for_each(|(reader, it)| self.routine_mut(reader).imports.push(it));
+    }
+
+    /// The error, if the callee needs a variable that the caller lacks at the call.
+    fn unavailable(
+        &self,
+        call: &Use,
+        imported: &FxHashSet<(RoutineId, VarId)>,
+    ) -> Option<Diagnostic> {
+        let (caller, callee) = (&self.program[call.user], &self.program[call.used]);
+        let verb = if self.is_procedure(call.used) { "imports" } else { "reads" };
+        callee.imports.iter().find_map(|&import| {
+            let variable = &self.program[import];
+            let need = || format!("`{}` {verb} `{}`", callee.name, variable.name);
+            let error = if variable.owner == call.user {
+                // Only a global can be seen by a routine that is visible before it.
+                let declaration = self.top_level.declared_at(variable.span)?.item.span;
+                if declaration.end <= call.span.start {
+                    return None;
+                }
+                Diagnostic::error(call.span, format!("{}, which is not declared yet", need()))
+                    .with_help("declare it, with its initial value, before this call")
+            } else if self.is_procedure(call.user) && !imported.contains(&(call.user, import)) {
+                let message = format!("{}, which `{}` does not import", need(), caller.name);
+                Diagnostic::error(call.span, message).with_help(self.import_help(call.user, import))
+            } else {
+                return None;
+            };
+            Some(error.with_label(variable.span, "declared here"))
+        })
+    }
+
+    /// `pre` and `post` of such a procedure would be defined by themselves.
+    fn forbid_contract_cycles(&mut self, uses: &[Use]) {
+        let is_meaning = |it: &&Use| match self.program[it.user].kind {
+            RoutineKind::Procedure { .. } => it.is_in_contract,
+            RoutineKind::Function { .. } | RoutineKind::Constant => true,
+            RoutineKind::Lemma | RoutineKind::Program => false,
+        };
+        let edges: Vec<_> = uses.iter().filter(is_meaning).collect();
+        let mut successors = vec![Vec::new(); self.program.routines.len()];
+        edges.iter().for_each(|it| successors[it.user.0 as usize].push(it.used.0 as usize));
+        let mut component_of = vec![0; successors.len()];
+        for (component, members) in components(&successors).into_iter().enumerate() {
+            members.into_iter().for_each(|member| component_of[member] = component);
+        }
+        for &Use { user, used, span, .. } in edges {
+            if self.is_procedure(user)
+                && component_of[user.0 as usize] == component_of[used.0 as usize]
+            {
+                let name = &self.program[user].name;
+                let message = format!("the contract of `{name}` leads back to `{name}` as a value");
+                let help = "a contract cannot name its own procedure, even through other \
+                            contracts, functions or constants";
+                self.report(Diagnostic::error(span, message).with_help(help));
+            }
+        }
+    }
+}
