@@ -6,8 +6,10 @@ mod diagnostic;
 mod load;
 pub mod program;
 mod source;
+mod stack;
 pub mod syntax;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
-pub use load::Loaded;
+pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
+pub use stack::{STACK_SIZE, with_large_stack};
 pub use source::{FileId, Position, SourceFile, Sources, Span};

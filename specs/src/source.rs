@@ -2,6 +2,8 @@
 
 use std::ops::{Index, Range};
 
+use crate::syntax::Encoding;
+
 /// A file of one program: the root or one that it includes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub(crate) u32);
@@ -49,6 +51,7 @@ pub struct SourceFile {
     pub identity: String,
     /// Part of the library that ships with the verifier.
     pub is_standard: bool,
+    pub encoding: Encoding,
     text: String,
     line_starts: Vec<usize>,
 }
@@ -57,7 +60,7 @@ impl SourceFile {
     pub(crate) fn new(name: String, identity: String, text: String) -> Self {
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
-        Self { name, identity, is_standard: false, text, line_starts }
+        Self { name, identity, is_standard: false, encoding: Encoding::default(), text, line_starts }
     }
 
     pub fn text(&self) -> &str {

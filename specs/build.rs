@@ -1,0 +1,24 @@
+//! Generates the parser, and lists the files of the standard library.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    lalrpop::Configuration::new().emit_rerun_directives(true).set_in_dir("src").process()?;
+
+    let folder = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("std");
+    let mut paths = Vec::new();
+    if folder.exists() {
+        println!("cargo::rerun-if-changed=std");
+        paths = fs::read_dir(folder)?.map(|it| Ok(it?.path())).collect::<std::io::Result<_>>()?;
+    }
+    paths.sort();
+    let mut list = String::new();
+    for path in paths {
+        let name = format!("std/{}", path.file_name().unwrap_or_default().display());
+        writeln!(list, "({name:?}, include_str!({path:?})),")?;
+    }
+    Ok(fs::write(PathBuf::from(env::var("OUT_DIR")?).join("library.rs"), format!("&[{list}]"))?)
+}
