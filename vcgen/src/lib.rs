@@ -1,0 +1,8 @@
+//! The code of the `vcgen` executable. It offers no interface to other crates.
+
+#[doc(hidden)]
+pub mod cli;
+mod conditions;
+mod lower;
+mod report;
+mod verify;

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
-use vcgen_specs::{Includes, Input, MAX_FILE_BYTES, SourceFile};
+use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
 use walkdir::WalkDir;
 
 use crate::report::Message;
@@ -106,7 +106,7 @@ fn is_standard_input(path: &Path) -> bool {
 /// One byte past the limit is enough for the checker to refuse the file.
 fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
