@@ -2,6 +2,7 @@
 
 pub mod aliases;
 pub mod calls;
+mod check;
 mod diagnostic;
 mod load;
 pub mod program;
@@ -9,7 +10,8 @@ mod source;
 mod stack;
 pub mod syntax;
 
+pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
-pub use stack::{STACK_SIZE, with_large_stack};
 pub use source::{FileId, Position, SourceFile, Sources, Span};
+pub use stack::{STACK_SIZE, with_large_stack};
