@@ -98,6 +98,10 @@ impl Lowering<'_> {
     pub(super) fn check(&mut self, claim: Claim, span: Span, part: Span, goal: Term) {
         self.steps.push(Step::Check(self.checks.len()));
         let (activation, guard) = (self.frame.activation, self.guard);
+        // As where a quantifier ranges over exactly an array's subscripts.
+        let known = self.terms.conjuncts(guard);
+        let is_known = self.terms.conjuncts(goal).iter().all(|it| known.contains(it));
+        let goal = if is_known { Term::TRUE } else { goal };
         self.checks.push(Check { activation, claim, span, part, guard, goal });
     }
 
