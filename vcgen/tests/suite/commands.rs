@@ -158,9 +158,8 @@ fn aliases_refuses_too_many_combinations() {
 }
 
 fn vc_speaks_in_the_programs_names() {
-    let sandbox = Sandbox::of(
-        "proc grow(height: &int) ensures height > old(height) { height := height + 7 }",
-    );
+    let sandbox =
+        Sandbox::of("proc grow(height: &int) ensures height > 9 { height := height + 7 }");
     let [linear, textbook] = ["linear", "wp"].map(|style| {
         sandbox.run(&format!("vc --style {style} a.acl")).exits(0).prints("// grow\n").prints("+ 7")
     });

@@ -37,6 +37,14 @@ struct Job(Child);
 impl Job {
     fn start(sandbox: &Sandbox) -> Self {
         let mut command = sandbox.command("verify --timeout 1000 a.acl");
+        // SAFETY: `signal` may be called after a fork.
+        unsafe {
+            // If a script runs the tests in the background, they inherit an ignored SIGINT.
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         Self(command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
     }
 
