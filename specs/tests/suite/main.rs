@@ -1,0 +1,3 @@
+//! The tests of the language's front end.
+
+mod parsing;

@@ -1,0 +1,181 @@
+//! Decoding, syntax errors and limits.
+
+use vcgen_specs::syntax::ast::{Binary, Expr, ExprKind, ItemKind};
+use vcgen_specs::{FileId, Includes, Input, NoIncludes, SourceFile, check, load, with_large_stack};
+
+fn input(name: &str, bytes: impl Into<Vec<u8>>) -> Input {
+    Input { name: name.to_owned(), identity: name.to_owned(), bytes: bytes.into() }
+}
+
+/// Each as `line:column message [help]`.
+fn errors_with(bytes: impl Into<Vec<u8>>, includes: &(dyn Includes + Sync)) -> Vec<String> {
+    let root = input("root.acl", bytes);
+    with_large_stack(|| {
+        let checked = check(root, includes);
+        let show = |it: &vcgen_specs::Diagnostic| {
+            let at = checked.sources.position(it.primary.span);
+            let help = it.help.as_ref().map(|help| format!(" [{help}]")).unwrap_or_default();
+            format!("{}:{} {}{help}", at.line, at.column, it.message)
+        };
+        checked.diagnostics.iter().map(show).collect()
+    })
+}
+
+fn errors(bytes: impl Into<Vec<u8>>) -> Vec<String> {
+    errors_with(bytes, &NoIncludes)
+}
+
+fn grouping(expr: &Expr) -> String {
+    match &expr.kind {
+        ExprKind::Name(name) => name.text.clone(),
+        ExprKind::Not(it) => format!("(! {})", grouping(it)),
+        ExprKind::Negate(it) => format!("(- {})", grouping(it)),
+        ExprKind::Alias(a, b) => format!("({} alias {})", grouping(a), grouping(b)),
+        ExprKind::Quantified { body, .. } => format!("(forall {})", grouping(body)),
+        ExprKind::Binary { operator, left, right, .. } => {
+            let sign = match operator {
+                Binary::Arithmetic(it) => format!("{it:?}"),
+                Binary::Logic(it) => format!("{it:?}"),
+                Binary::Concatenate => "++".to_owned(),
+            };
+            format!("({} {sign} {})", grouping(left), grouping(right))
+        }
+        other => format!("{other:?}"),
+    }
+}
+
+#[test]
+fn operators_group_by_precedence_and_binders_reach_right() {
+    for (text, expected) in [
+        ("a - b - c * -d", "((a Subtract b) Subtract (c Multiply (- d)))"),
+        ("a ==> b ==> c <==> d", "((a Implies (b Implies c)) Equivalent d)"),
+        ("a or b and not c alias d", "(a Or (b And (! (c alias d))))"),
+        ("a && forall k: int :: b || c ==> d", "(a And (forall ((b Or c) Implies d)))"),
+    ] {
+        let loaded = load(input("a.acl", format!("assert {text}")), &NoIncludes);
+        let ItemKind::Assert(expr) = &loaded.file(FileId::ROOT).items[0].kind else {
+            panic!("{text}")
+        };
+        assert_eq!(grouping(expr), expected);
+    }
+}
+
+#[test]
+fn one_run_reports_each_error_once() {
+    let text = "\
+proc a(x: &int) { x = 1; x := true }
+proc b(x int) { skip } | otherwise same
+fun f(n: int): int { n + }
+fun g(n int): int { n + 1 }
+proc c(x: &int) {
+  b(x);
+  while x > 0 decreases x { x := x - 1 }
+  if x = 1 { skip } else { skip }
+  x := g(1)
+  x := 2;
+  var step = 1;
+  x := unknown
+}";
+    insta::assert_snapshot!(errors(text).join("\n"));
+}
+
+#[test]
+fn text_that_is_no_token_names_its_cause() {
+    let texts = [
+        "print “hello there”; print 1",
+        "print \"open\nprint 1",
+        "print \"\\q\"",
+        "proc p() { /* open }",
+        "assert 1 ≤ 2",
+        "assert 1 < 2 > 0",
+        "proc p() {\n  if true {\n    skip\n}\nproc q() { skip }",
+        "skip }",
+        "print (1",
+    ];
+    insta::assert_snapshot!(texts.map(|it| format!("{it}\n  -> {:#?}", errors(it))).join("\n"));
+}
+
+#[test]
+fn every_encoding_gives_the_same_text_and_is_written_back_alike() {
+    let text = "var größe = 1;\r\nprint \"😀\"";
+    let marked = format!("\u{feff}{text}");
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    let saved: [Vec<u8>; 6] = [
+        text.into(),
+        marked.clone().into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+        marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+    ];
+    for bytes in saved {
+        let loaded = load(input("a.acl", bytes.clone()), &NoIncludes);
+        let file = &loaded.sources[FileId::ROOT];
+        assert_eq!((file.text(), &loaded.diagnostics[..]), (text, &[][..]));
+        assert_eq!(file.encoding.encode(text), bytes);
+    }
+    assert!(errors(*b"var gr\xF6\xDFe = 1")[0].starts_with("1:7 the byte 0xF6 is not UTF-8"));
+    assert!(errors(*b"\xFF\xFEa\0b")[0].contains("not valid UTF-16"));
+}
+
+#[test]
+fn spellings_that_look_alike_mean_the_same() {
+    assert_eq!(errors("var\u{a0}\u{e9} = 1; print e\u{301}"), [""; 0]);
+    assert_eq!(errors("var \u{e9} = 1; print e").len(), 1);
+}
+
+#[test]
+fn depth_is_limited_however_it_arises() {
+    let shapes: [fn(usize) -> String; 7] = [
+        |n| format!("print {}1{}", "(".repeat(n), ")".repeat(n)),
+        |n| format!("print 1{}", " + 1".repeat(n)),
+        |n| format!("print {}1", "- ".repeat(n)),
+        |n| format!("{}{}", "{".repeat(n), "}".repeat(n)),
+        |n| format!("if true {{ }}{}", " else if true { }".repeat(n)),
+        |n| format!("assert {}true", "forall i: int, j: int :: ".repeat(n / 2)),
+        |n| {
+            format!(
+                "print {}1{}",
+                "(".repeat(n / 20),
+                format!("{})", " + 1".repeat(19)).repeat(n / 20)
+            )
+        },
+    ];
+    for shape in shapes {
+        assert_eq!(errors(shape(1_900)), [""; 0], "{}", shape(20));
+        assert!(errors(shape(200_000))[0].contains("levels deep"), "{}", shape(20));
+    }
+    assert_eq!(errors("if true { skip }\n".repeat(5_000)), [""; 0]);
+}
+
+#[test]
+fn sizes_are_limited() {
+    assert!(errors(format!("print {}", "9".repeat(10_001)))[0].contains("digits"));
+    assert!(errors(vec![b' '; vcgen_specs::MAX_FILE_SIZE + 1])[0].contains("larger than 64 MiB"));
+    assert!(errors("@\n".repeat(100_000)).len() <= 101);
+}
+
+struct Files(&'static [(&'static str, &'static str)]);
+
+impl Includes for Files {
+    fn read(&self, _: &SourceFile, path: &str) -> Result<Input, String> {
+        let found = self.0.iter().find(|(name, _)| *name == path);
+        found.map(|&(name, text)| input(name, text)).ok_or_else(|| "no such file".to_owned())
+    }
+}
+
+#[test]
+fn a_file_is_included_once_and_never_in_a_cycle() {
+    let files = Files(&[
+        ("shared", "fun one(): int { 1 }"),
+        ("left", "include \"shared\""),
+        ("loop", "include \"loop\""),
+    ]);
+    assert_eq!(errors_with("include \"left\"; include \"shared\"; print one()", &files), [""; 0]);
+    assert!(errors_with("include \"loop\"", &files)[0].contains("the cycle loop -> loop"));
+    assert_eq!(
+        errors_with("include \"gone\"", &files),
+        ["1:9 cannot include `gone`: no such file"]
+    );
+}
