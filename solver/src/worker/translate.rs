@@ -109,6 +109,10 @@ impl<'a> Terms<'a> {
         }
     }
 
+    fn is_variable(&self, id: NodeId) -> bool {
+        self.query.nodes.get(id as usize).is_some_and(|node| matches!(node.op, Op::Bound(_)))
+    }
+
     fn arguments(&self, ids: &[NodeId]) -> Result<Vec<&dyn Ast>, String> {
         each(ids, |id| Ok(self.term(id)? as &dyn Ast))
     }
@@ -162,7 +166,8 @@ impl<'a> Terms<'a> {
                 Some((bound, [body, patterns @ ..])) => self.forall(bound, *body, patterns)?.into(),
                 _ => return Err(malformed()),
             },
-            (Op::Pattern, [_, ..]) => {
+            // Only some versions of Z3 refuse a bare variable.
+            (Op::Pattern, [_, ..]) if !all.iter().any(|&id| self.is_variable(id)) => {
                 return Ok(Translated::Pattern(Pattern::new(&self.arguments(all)?)));
             }
             _ => return Err(malformed()),
