@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     /// How to build the conditions
     #[arg(long, default_value = "linear")]
     style: Style,
-    /// Also write each condition to this folder, as an SMT-LIB file
+    /// Also write each body's conditions to this folder, as an SMT-LIB file
     #[arg(long, value_name = "DIR")]
     smt: Option<PathBuf>,
 }
