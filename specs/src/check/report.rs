@@ -3,10 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Checker, is_error};
+use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Sources, Span};
-
-/// How many diagnostics are shown for one file.
-const MAX_REPORTS: usize = 100;
 
 impl Checker<'_> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
@@ -42,7 +40,7 @@ impl Checker<'_> {
         candidates: impl IntoIterator<Item = &'n str>,
     ) -> Option<String> {
         // Each search reads every name, so a flood of errors would take quadratic time.
-        if self.diagnostics.len() > 2 * MAX_REPORTS || wrong.len() > 200 {
+        if self.diagnostics.len() > 2 * MAX_ERRORS || wrong.len() > 200 {
             return None;
         }
         let (lowercase, most) = (wrong.to_lowercase(), wrong.chars().count() / 3);
@@ -73,9 +71,9 @@ pub(super) fn arrange(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Ve
     });
     let mut shown = Vec::new();
     for of_file in diagnostics.chunk_by(|a, b| a.primary.span.file == b.primary.span.file) {
-        shown.extend(of_file.iter().take(MAX_REPORTS).cloned());
-        if let Some(next) = of_file.get(MAX_REPORTS) {
-            let message = format!("too many errors: only the first {MAX_REPORTS} are shown");
+        shown.extend(of_file.iter().take(MAX_ERRORS).cloned());
+        if let Some(next) = of_file.get(MAX_ERRORS) {
+            let message = format!("too many errors: only the first {MAX_ERRORS} are shown");
             shown.push(Diagnostic::error(next.primary.span, message));
         }
     }
