@@ -17,6 +17,9 @@ use crate::verify::{Subject, reported_routines};
 /// For one procedure. Ten references of one type have 115,975.
 const MAX_COMBINATIONS: usize = 120_000;
 
+/// This many names that can all overlap one another have at least 678,570 combinations.
+const TOO_MANY_NAMES: usize = 11;
+
 const MAIN_BODY: &str = "main";
 
 #[derive(clap::Args)]
@@ -89,9 +92,9 @@ fn list(
 ) -> Result<Procedure, Box<Diagnostic>> {
     let routine = &program[id];
     let space = AliasSpace::new(program, id);
-    let all = space.at_most(MAX_COMBINATIONS);
+    let all = listable(&space);
     let complete = all.is_some();
-    let admitted = || AliasSpace::admitted(program, id).at_most(MAX_COMBINATIONS);
+    let admitted = || listable(&AliasSpace::admitted(program, id));
     let mut combinations = all.or_else(admitted).ok_or_else(|| {
         let name = &routine.name;
         let message = format!("`{name}` has more than {MAX_COMBINATIONS} alias combinations");
@@ -113,6 +116,22 @@ fn list(
         complete,
         combinations: combinations.iter().map(row).collect(),
     })
+}
+
+/// `None` if there are too many, which the usual case shows with no need to count.
+fn listable(space: &AliasSpace) -> Option<Vec<Combination>> {
+    for &first in space.names() {
+        let mut clique = vec![first];
+        for &name in space.names() {
+            if clique.iter().all(|&other| space.may_overlap(name, other)) {
+                clique.push(name);
+            }
+        }
+        if clique.len() >= TOO_MANY_NAMES {
+            return None;
+        }
+    }
+    space.at_most(MAX_COMBINATIONS)
 }
 
 impl Procedure {

@@ -152,6 +152,9 @@ fn aliases_refuses_too_many_combinations() {
         Sandbox::of(program).run("aliases --format json a.acl")
     };
     aliases("").exits(2).prints("`wide` has more than 120000 alias combinations");
+    let mixed = (0..7).map(|n| format!("i{n}: &int, b{n}: &bool")).collect::<Vec<_>>().join(", ");
+    let run = Sandbox::of(format!("proc mixed({mixed}) {{ skip }}")).run("aliases a.acl");
+    run.exits(2).complains("`mixed` has more than 120000");
     let listing = aliases(&format!("requires disjoint({})", list(""))).exits(0).json();
     assert_eq!(listing["procedures"][0]["complete"], false);
     assert_eq!(items(&listing["procedures"][0]["combinations"]).len(), 1);
