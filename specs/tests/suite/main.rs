@@ -1,3 +1,4 @@
 //! The tests of the language's front end.
 
+mod check;
 mod parsing;
