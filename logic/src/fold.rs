@@ -86,6 +86,9 @@ impl Terms {
             (Term::FALSE, _) | (_, Term::TRUE) => Term::TRUE,
             (_, Term::FALSE) => self.not(premise),
             _ if premise == conclusion => Term::TRUE,
+            _ if matches!(self.view(conclusion), (Op::Implies, &[it, _]) if it == premise) => {
+                conclusion
+            }
             _ => self.verbatim(Op::Implies, &[premise, conclusion]),
         }
     }

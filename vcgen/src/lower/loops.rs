@@ -47,20 +47,25 @@ impl Lowering<'_> {
 
         let returns_before = self.frame.returns.len();
         let outer_jumps = (take(&mut self.frame.breaks), take(&mut self.frame.continues));
-        let iterate = |this: &mut Self| {
+        let run_body = |this: &mut Self| {
             this.narrow_guard(outer, head.goes_on);
             let fork = this.fork();
             this.block(&looped.body);
             let mut ends = take(&mut this.frame.continues);
             ends.push(this.path());
             this.join(fork, ends);
-            this.aside(|this| this.end_iteration(looped, range, &head, is_ghost));
         };
-        if can_leave_early(looped) {
-            iterate(self)
-        } else {
-            self.aside(iterate)
+        // What is known in the body matters after the loop only if the body can leave it.
+        let can_leave = can_leave_early(looped);
+        if can_leave {
+            run_body(self);
         }
+        self.aside(|this| {
+            if !can_leave {
+                run_body(this);
+            }
+            this.end_iteration(looped, range, &head, is_ghost);
+        });
         exits.extend(replace(&mut self.frame.breaks, outer_jumps.0));
         self.frame.continues = outer_jumps.1;
 
