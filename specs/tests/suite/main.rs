@@ -1,4 +1,6 @@
 //! The tests of the language's front end.
 
+mod aliases;
+mod calls;
 mod check;
 mod parsing;
