@@ -60,7 +60,14 @@ impl SourceFile {
     pub(crate) fn new(name: String, identity: String, text: String) -> Self {
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
-        Self { name, identity, is_standard: false, encoding: Encoding::default(), text, line_starts }
+        Self {
+            name,
+            identity,
+            is_standard: false,
+            encoding: Encoding::default(),
+            text,
+            line_starts,
+        }
     }
 
     pub fn text(&self) -> &str {

@@ -38,7 +38,7 @@ pub(crate) fn conditions(
     let reported = reported_routines(&[subject], only).remove(0);
     let mut bodies = Vec::new();
     for routine in outermost(subject.program, &reported) {
-        if setting.is_empty_program(routine) {
+        if setting.needs_no_proof(routine) {
             continue;
         }
         for case in &cases(setting, routine) {

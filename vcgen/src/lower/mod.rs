@@ -24,7 +24,9 @@ use rustc_hash::FxHashMap;
 use vcgen_logic::{Symbol, Term, Terms, Theory};
 use vcgen_specs::Sources;
 use vcgen_specs::calls::CallGraph;
-use vcgen_specs::program::{Code, Correctness, Program, RoutineId, VarId};
+use vcgen_specs::program::{
+    Arithmetic, Code, Correctness, Expr, ExprKind, Program, RoutineId, RoutineKind, VarId,
+};
 
 pub(crate) use cases::{Case, Part, cases};
 pub(crate) use form::{Activation, Check, Claim, Lowered, Step};
@@ -47,11 +49,26 @@ impl<'p> Setting<'p> {
         Self { program, sources, calls: CallGraph::new(program), correctness: mode }
     }
 
-    /// Whether this is the program of a file that has only declarations.
-    pub(crate) fn is_empty_program(&self, id: RoutineId) -> bool {
-        let code = &self.program[id].code;
-        id == self.program.main
-            && matches!(code, Code::Statements { main, .. } if main.statements.is_empty())
+    /// Whether this is the program of a file that has only declarations, or a constant in which
+    /// nothing can fail. To lower each of a long chain of those would take quadratic time.
+    pub(crate) fn needs_no_proof(&self, id: RoutineId) -> bool {
+        match (self.program[id].kind, &self.program[id].code) {
+            (RoutineKind::Program, Code::Statements { main, .. }) => main.statements.is_empty(),
+            (RoutineKind::Constant, Code::Value(value)) => is_plain_arithmetic(value),
+            _ => false,
+        }
+    }
+}
+
+fn is_plain_arithmetic(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Int(_) | ExprKind::Constant(_) => true,
+        ExprKind::Arithmetic(
+            Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply,
+            a,
+            b,
+        ) => is_plain_arithmetic(a) && is_plain_arithmetic(b),
+        _ => false,
     }
 }
 

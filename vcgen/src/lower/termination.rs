@@ -48,6 +48,12 @@ impl<'a> Lowering<'a> {
             space.pairs().map(|(a, b)| (a, b, self.overlap(&location(a), &location(b)))).collect();
         let mut goals = Vec::new();
         for descent in descents {
+            let contradicts = |formed: &Combination| {
+                overlaps.iter().any(|&(a, b, it)| it == Term::of(!formed.overlap(a, b)))
+            };
+            if descent.combination.as_ref().is_some_and(contradicts) {
+                continue;
+            }
             let literals = descent.combination.iter().flat_map(|formed| {
                 overlaps.iter().map(|&(a, b, overlap)| (overlap, Term::of(formed.overlap(a, b))))
             });

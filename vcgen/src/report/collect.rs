@@ -2,13 +2,15 @@
 
 use rustc_hash::FxHashSet;
 use vcgen_specs::aliases::AliasSpace;
-use vcgen_specs::program::{Alternative, Correctness, Program};
+use vcgen_specs::program::{
+    Alternative, Correctness, Node, Program, Routine, RoutineKind, Stmt, StmtKind,
+};
 use vcgen_specs::{Diagnostic, Severity, Sources, Span};
 
 use super::Texts;
 use super::model::{
-    Body, Explanation, Label, Location, Message, Mode, Obligation, Report, Status, VERSION,
-    Verdict, Warning,
+    Assumption, AssumptionKind, Body, Explanation, Label, Location, Message, Mode, Obligation,
+    Report, Status, VERSION, Verdict, Warning,
 };
 use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Subject};
 
@@ -17,6 +19,7 @@ pub(crate) struct Collector {
     files: Vec<String>,
     errors: Vec<Message>,
     warnings: Vec<Warning>,
+    assumptions: Vec<Assumption>,
     bodies: Vec<Body>,
     texts: Texts,
     /// By file identity, offset and message, since several programs can include one file.
@@ -59,9 +62,27 @@ impl Collector {
 
     pub(crate) fn add_outcome(&mut self, subject: &Subject, outcome: &Outcome) {
         for body in &outcome.bodies {
+            if body.alternative.is_none() {
+                self.add_assumptions(subject.sources, &subject.program[body.routine]);
+            }
             let body = self.body(subject, body);
             self.bodies.push(body);
         }
+    }
+
+    fn add_assumptions(&mut self, sources: &Sources, routine: &Routine) {
+        let mut add = |kind, span| {
+            self.assumptions.push(Assumption { kind, location: locate(sources, span) })
+        };
+        if routine.kind == (RoutineKind::Procedure { partial: true }) {
+            add(AssumptionKind::PartialProc, routine.header);
+        }
+        routine.walk_code(&mut |node| {
+            if let Node::Stmt(Stmt { span, kind: StmtKind::Assume(_), .. }) = node {
+                add(AssumptionKind::Assume, *span);
+            }
+            true
+        });
     }
 
     /// The report of a run that proves nothing.
@@ -89,9 +110,22 @@ impl Collector {
         solver: Option<String>,
         without_errors: Verdict,
     ) -> (Report, Texts) {
-        let Self { files, errors, warnings, bodies, texts, .. } = self;
+        let Self { files, errors, warnings, assumptions, bodies, texts, .. } = self;
         let result = if errors.is_empty() { without_errors } else { Verdict::Error };
-        (Report { version: VERSION, mode, solver, result, files, errors, warnings, bodies }, texts)
+        (
+            Report {
+                version: VERSION,
+                mode,
+                solver,
+                result,
+                files,
+                errors,
+                warnings,
+                assumptions,
+                bodies,
+            },
+            texts,
+        )
     }
 
     fn body(&mut self, subject: &Subject, body: &BodyOutcome) -> Body {

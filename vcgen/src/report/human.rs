@@ -10,7 +10,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::excerpt::{Excerpts, Texts, printable};
-use super::model::{Body, Explanation, Message, Mode, Report, Status, Verdict, Warning};
+use super::model::{
+    AssumptionKind, Body, Explanation, Message, Mode, Report, Status, Verdict, Warning,
+};
 
 /// How many of the combinations under which an obligation fails are named.
 const NAMED_COMBINATIONS: usize = 4;
@@ -148,6 +150,14 @@ fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
     }
     if !report.warnings.is_empty() {
         parts.push(counted(report.warnings.len(), "warning", "warnings"));
+    }
+    for (kind, one, several) in [
+        (AssumptionKind::Assume, "`assume`", "`assume`s"),
+        (AssumptionKind::PartialProc, "`partial proc`", "`partial proc`s"),
+    ] {
+        if let count @ 1.. = report.assumptions.iter().filter(|it| it.kind == kind).count() {
+            parts.push(counted(count, one, several));
+        }
     }
     if report.mode == Some(Mode::Partial) {
         parts.push("partial correctness only".to_owned());

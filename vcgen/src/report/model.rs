@@ -15,7 +15,23 @@ pub(crate) struct Report {
     pub(crate) files: Vec<String>,
     pub(crate) errors: Vec<Message>,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) assumptions: Vec<Assumption>,
     pub(crate) bodies: Vec<Body>,
+}
+
+/// What the proofs take on trust.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Assumption {
+    pub(crate) kind: AssumptionKind,
+    #[serde(flatten)]
+    pub(crate) location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum AssumptionKind {
+    Assume,
+    PartialProc,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -53,7 +53,7 @@ impl<'p> Project<'p> {
             let first = self.setting.calls.group(routine)[0];
             if self.groups.contains_key(&first) {
                 groups.insert(first);
-            } else if !self.setting.is_empty_program(routine) {
+            } else if !self.setting.needs_no_proof(routine) {
                 let cases = cases(&self.setting, routine);
                 others.extend(cases.into_iter().map(|case| Job::Case(routine, case)));
             }

@@ -11,6 +11,7 @@ use crate::sandbox::{OLD_Z3_NOTICE, Run, Sandbox, column, failures, items};
 
 pub(crate) fn trials() -> Vec<Trial> {
     crate::trials![
+        the_summary_counts_what_is_taken_on_trust,
         exit_codes_match_the_result,
         bad_usage_exits_with_2,
         the_version_and_the_notice_name_z3,
@@ -228,4 +229,12 @@ fn smt_file_names_are_safe_and_distinct() {
     let is_safe = |it: char| it.is_ascii_alphanumeric() || "_-.".contains(it);
     assert!(files.iter().all(|it| it.ends_with(".smt2") && it.chars().all(is_safe)), "{files:?}");
     sandbox.run("vc --smt a.acl a.acl").exits(2).complains("cannot write");
+}
+
+fn the_summary_counts_what_is_taken_on_trust() {
+    let sandbox =
+        Sandbox::of("partial proc p(n: int) { assume n > 0; assume n > 1; assert n > 1 }");
+    sandbox.run("verify a.acl").exits(0).prints(", 2 `assume`s, 1 `partial proc`\n");
+    let report = sandbox.run("verify --format json a.acl").json();
+    assert_eq!(column(&report["assumptions"], "kind"), json!(["partial-proc", "assume", "assume"]));
 }
