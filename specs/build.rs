@@ -9,11 +9,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     lalrpop::Configuration::new().emit_rerun_directives(true).set_in_dir("src").process()?;
 
     let folder = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("std");
-    let mut paths = Vec::new();
-    if folder.exists() {
-        println!("cargo::rerun-if-changed=std");
-        paths = fs::read_dir(folder)?.map(|it| Ok(it?.path())).collect::<std::io::Result<_>>()?;
-    }
+    println!("cargo::rerun-if-changed=std");
+    let mut paths =
+        fs::read_dir(folder)?.map(|it| Ok(it?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|it| it == "acl"));
     paths.sort();
     let mut list = String::new();
     for path in paths {

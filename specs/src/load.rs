@@ -122,10 +122,11 @@ impl Loader<'_> {
     }
 
     fn include(&mut self, from: FileId, path: &str) -> Result<FileId, String> {
-        let is_standard = path.starts_with("std/");
-        let input = match is_standard {
-            true => standard_file(path)?,
-            false => self.includes.read(&self.loaded.sources[from], path)?,
+        let includer = &self.loaded.sources[from];
+        let (input, is_standard) = match path.strip_prefix("std/") {
+            Some(name) => (standard_file(name)?, true),
+            None if includer.is_standard => (standard_file(path)?, true),
+            None => (self.includes.read(includer, path)?, false),
         };
         let Some(&known) = self.ids.get(&input.identity) else {
             if self.chain.len() >= MAX_INCLUDE_DEPTH {
@@ -140,10 +141,12 @@ impl Loader<'_> {
     }
 }
 
-fn standard_file(path: &str) -> Result<Input, String> {
+fn standard_file(name: &str) -> Result<Input, String> {
+    let path = format!("std/{name}");
     let Some((name, text)) = LIBRARY.iter().find(|(name, _)| *name == path) else {
         let names: Vec<_> = LIBRARY.iter().map(|(name, _)| *name).collect();
-        return Err(format!("the standard library has no such file, only: {}", names.join(", ")));
+        let others = if names.is_empty() { "" } else { ", only: " };
+        return Err(format!("the standard library has no such file{others}{}", names.join(", ")));
     };
     Ok(Input {
         name: (*name).to_owned(),

@@ -38,7 +38,7 @@ pub enum ItemKind {
         name: Name,
         definition: Type,
     },
-    /// Loading reports one that is not at the top level.
+    /// The parser reports one that is not at the top level.
     Include {
         path: String,
         path_span: Span,

@@ -1,15 +1,17 @@
 //! What the grammar's actions do beyond building a node, and the errors that they collect.
 
+use std::cell::Cell;
+
 use lalrpop_util::ErrorRecovery;
 use num_bigint::BigInt;
 use unicode_normalization::UnicodeNormalization;
 
-use super::MAX_ERRORS;
 use super::ast::{
-    Binary, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Link, Name, Routine, RoutineKind,
+    Binary, Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Link, Name, Routine,
+    RoutineKind,
 };
 use super::lexer::Lexeme;
-use super::messages::{ParseError, describe};
+use super::site::{ParseError, Site};
 use super::token::Token;
 use crate::program::{Comparison, Connective};
 use crate::{Diagnostic, FileId, Span};
@@ -17,19 +19,49 @@ use crate::{Diagnostic, FileId, Span};
 /// Reading a number takes quadratic time.
 const MAX_DIGITS: usize = 10_000;
 
+/// What one run of the parser found besides the tree.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// Of text that the grammar accepts and the language does not.
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// In order of position, echoes included.
+    pub(super) errors: Vec<ParseError>,
+    pub(super) skipped: Vec<Span>,
+    /// Declarations are missing that `skipped` does not account for.
+    pub(super) is_incomplete: bool,
+    /// The parser was stopped before the last token.
+    pub(super) is_cut_short: bool,
+}
+
 pub(crate) struct Builder<'t> {
     file: FileId,
     text: &'t str,
     tokens: &'t [Lexeme],
-    diagnostics: Vec<Diagnostic>,
-    /// Each with the text that was skipped for it.
-    errors: Vec<(Span, ParseError)>,
-    pub(super) gave_up: bool,
+    /// Shared with the stream of tokens, which ends after too many.
+    recoveries: &'t Cell<usize>,
+    /// The index of the first token at which an error is a new one. `None` while text is skipped.
+    alert_from: Option<usize>,
+    pub(super) findings: Findings,
 }
 
+/// Items in braces, and any `yield` keyword after them with its value.
+type Braces = (Block, Option<(Span, Expr)>);
+
 impl<'t> Builder<'t> {
-    pub(super) fn new(file: FileId, text: &'t str, tokens: &'t [Lexeme]) -> Self {
-        Self { file, text, tokens, diagnostics: Vec::new(), errors: Vec::new(), gave_up: false }
+    pub(super) fn new(
+        file: FileId,
+        text: &'t str,
+        tokens: &'t [Lexeme],
+        recoveries: &'t Cell<usize>,
+    ) -> Self {
+        Self { file, text, tokens, recoveries, alert_from: Some(0), findings: Findings::default() }
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        // One more than is shown, so that the report can say that there are more.
+        if self.findings.diagnostics.len() <= super::MAX_ERRORS {
+            self.findings.diagnostics.push(error);
+        }
     }
 
     /// An empty part at the end of a rule would otherwise stretch it over the spaces after it.
@@ -51,7 +83,7 @@ impl<'t> Builder<'t> {
         let digits = &self.text[span.range()];
         if digits.len() > MAX_DIGITS {
             let message = format!("this number has more than {MAX_DIGITS} digits");
-            self.diagnostics.push(Diagnostic::error(span, message));
+            self.report(Diagnostic::error(span, message));
             return BigInt::from(1);
         }
         digits.parse().unwrap_or_default()
@@ -71,8 +103,7 @@ impl<'t> Builder<'t> {
                     let start = span.start + 1 + offset as u32;
                     let escape = Span { start, end: start + 1 + other.len_utf8() as u32, ..span };
                     let error = Diagnostic::error(escape, format!("`\\{other}` is no escape"));
-                    self.diagnostics
-                        .push(error.with_help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
+                    self.report(error.with_help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
                 }
             }
         }
@@ -101,8 +132,7 @@ impl<'t> Builder<'t> {
         let is_mixed = has(&[Less, LessOrEqual]) && has(&[Greater, GreaterOrEqual]);
         if links.len() > 1 && (is_mixed || has(&[NotEqual])) {
             let message = "a chain of comparisons goes in one direction, and holds no `!=`";
-            self.diagnostics
-                .push(Diagnostic::error(span, message).with_help("join them with `&&`"));
+            self.report(Diagnostic::error(span, message).with_help("join them with `&&`"));
             return Expr { span, kind: ExprKind::Error };
         }
         Expr { span, kind: ExprKind::Compare { first: Box::new(first), links } }
@@ -120,7 +150,7 @@ impl<'t> Builder<'t> {
 
     pub(super) fn loop_clauses(&mut self, mut clauses: Vec<Clause>, is_while: bool) -> Vec<Clause> {
         self.reject(&mut clauses, |kind| match kind {
-            ClauseKind::Invariant(_) => None,
+            ClauseKind::Invariant(_) | ClauseKind::Error => None,
             ClauseKind::Variant(_) => (!is_while).then_some("a `for` loop needs no `variant`"),
             _ => Some("a loop has only `invariant` and `variant` clauses"),
         });
@@ -134,62 +164,66 @@ impl<'t> Builder<'t> {
     ) {
         for clause in clauses {
             if let Some(message) = fault(&clause.kind) {
-                self.diagnostics.push(Diagnostic::error(clause.span, message));
+                self.report(Diagnostic::error(clause.span, message));
                 clause.kind = ClauseKind::Error;
             }
         }
     }
 
-    pub(super) fn skip(
-        &mut self,
-        start: u32,
-        recovery: ErrorRecovery<u32, Token, &'static str>,
-        end: u32,
-    ) -> Item {
-        let span = self.span(start, end);
-        // An expression is no statement, so a skipped function's body is full of echoes.
-        if self.text[span.range()].starts_with("fun") {
-            while self.errors.pop_if(|(inner, _)| span.contains(*inner)).is_some() {}
+    pub(super) fn block(&mut self, (block, value): Braces) -> Block {
+        if let Some((keyword, value)) = value {
+            self.report(Diagnostic::error(keyword, "only a `do` expression has a `yield`"));
+            self.findings.skipped.push(value.span);
         }
-        self.errors.push((span, recovery.error));
-        Item { span, kind: ItemKind::Error }
+        self.reject_includes(&block);
+        block
     }
 
-    pub(super) fn give_up(&mut self, error: ParseError) {
-        self.errors.push((self.span(0, self.text.len() as u32), error));
-        self.gave_up = true;
+    pub(super) fn do_block(&mut self, (block, value): Braces) -> ExprKind {
+        self.reject_includes(&block);
+        if let Some((_, value)) = value {
+            return ExprKind::Do { block, value: Box::new(value) };
+        }
+        if !block.items.last().is_some_and(|it| matches!(it.kind, ItemKind::Error)) {
+            let closing = Span { start: block.span.end - 1, ..block.span };
+            let error = Diagnostic::error(closing, "this `do` expression has no value");
+            self.report(error.with_help("end it with `yield` and an expression"));
+        }
+        self.findings.skipped.push(block.span);
+        ExprKind::Error
     }
 
-    /// The skipped text, and every error that is no echo of another.
-    pub(super) fn finish(
-        mut self,
-        mut diagnostics: Vec<Diagnostic>,
-        imbalance: Option<Diagnostic>,
-    ) -> (Vec<Span>, Vec<Diagnostic>) {
-        let skipped = self.errors.iter().map(|&(span, _)| span).collect();
-        let described = self.errors.iter().take(MAX_ERRORS * 10);
-        let mut described: Vec<_> = described
-            .filter_map(|(_, it)| describe(self.file, self.text, self.tokens, it))
-            .collect();
-        described.sort_by_key(|it| it.primary.span);
-        // Text that is no token may have swallowed a brace.
-        if let Some(imbalance) = imbalance.filter(|_| diagnostics.is_empty()) {
-            let last = self.tokens.last().map_or(0, |it| it.end);
-            described.retain(|it| {
-                it.primary.span != imbalance.primary.span && it.primary.span.start < last
-            });
-            described.push(imbalance);
-        } else if !diagnostics.is_empty() {
-            let last = self.tokens.last().map_or(0, |it| it.end);
-            described.retain(|it| it.primary.span.start < last);
+    fn reject_includes(&mut self, block: &Block) {
+        for item in block.items.iter().filter(|it| matches!(it.kind, ItemKind::Include { .. })) {
+            let error = Diagnostic::error(item.span, "`include` cannot stand in a block");
+            self.report(error.with_help("move it to the top level of the file"));
+            self.findings.is_incomplete = true;
         }
-        diagnostics.append(&mut described);
-        diagnostics.sort_by_key(|it| it.primary.span);
-        let is_on_one_line = |from: Span, to: Span| {
-            !self.text[from.start as usize..to.start as usize].contains('\n')
-        };
-        diagnostics.dedup_by(|later, first| is_on_one_line(first.primary.span, later.primary.span));
-        diagnostics.append(&mut self.diagnostics);
-        (skipped, diagnostics)
+    }
+
+    pub(super) fn note(&mut self, recovery: ErrorRecovery<u32, Token, &'static str>) {
+        self.recoveries.set(self.recoveries.get() + 1);
+        let site = Site::new(self.file, self.text, self.tokens, &recovery.error);
+        if self.alert_from.take().is_some_and(|first| first <= site.index) {
+            self.findings.errors.push(recovery.error);
+        }
+    }
+
+    pub(super) fn lose_text(&mut self, start: u32, end: u32) -> Span {
+        self.alert_from = Some(self.tokens.partition_point(|it| it.end <= end) + 1);
+        self.lose(start, end)
+    }
+
+    pub(super) fn lose_item(&mut self, start: u32, end: u32) -> Item {
+        Item { span: self.lose(start, end), kind: ItemKind::Error }
+    }
+
+    /// Records text that is in no node of the tree.
+    fn lose(&mut self, start: u32, end: u32) -> Span {
+        let first = self.tokens.get(self.tokens.partition_point(|it| it.end <= start));
+        let span = self.span(first.map_or(start, |it| it.start.clamp(start, end.max(start))), end);
+        while self.findings.skipped.pop_if(|inner| span.contains(*inner)).is_some() {}
+        self.findings.skipped.push(span);
+        span
     }
 }

@@ -13,6 +13,12 @@ pub(super) struct Lexeme {
     pub(super) end: u32,
 }
 
+impl Lexeme {
+    pub(super) fn span(self, file: FileId) -> Span {
+        Span { file, start: self.start, end: self.end }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Lexed {
     pub(super) tokens: Vec<Lexeme>,
@@ -20,37 +26,105 @@ pub(super) struct Lexed {
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
+/// It stops early if there are more errors than are shown.
 pub(super) fn lex(file: FileId, text: &str) -> Lexed {
     let mut lexed = Lexed::default();
     let mut lexer = Token::lexer(text);
-    while lexed.diagnostics.len() < MAX_ERRORS
+    while lexed.diagnostics.len() <= MAX_ERRORS
         && let Some(result) = lexer.next()
     {
-        let is_curly = result.is_err() && lexer.slice().starts_with(CURLY_QUOTES);
-        if is_curly {
-            // The quoted text is one mistake.
-            let line = lexer.remainder().lines().next().unwrap_or_default();
-            let closing =
-                line.char_indices().find(|&(_, it)| CURLY_QUOTES.contains(&it) || it == '"');
-            lexer.bump(closing.map_or(0, |(at, quote)| at + quote.len_utf8()));
+        if result.is_err() {
+            lexer.bump(rest_of_mistake(lexer.slice(), lexer.remainder()));
         }
         let (start, end) = (lexer.span().start as u32, lexer.span().end as u32);
         let span = Span { file, start, end };
         match result {
             Ok(Token::Comment) => lexed.comments.push(span),
-            Ok(token) => lexed.tokens.push(Lexeme { start, token, end }),
             // Spaces of other kinds, as pasted from a page, mean what they look like.
             Err(()) if lexer.slice().chars().all(char::is_whitespace) => {}
-            Err(()) => {
-                lexed.diagnostics.push(invalid(span, lexer.slice()));
-                lexed.tokens.push(Lexeme { start, token: Token::Invalid, end });
-            }
+            Err(()) | Ok(Token::ForeignOperator) => lexed.add_mistake(span, text),
+            Ok(token) => lexed.tokens.push(Lexeme { start, token, end }),
         }
     }
     lexed
 }
 
+impl Lexed {
+    /// Where the meaning is plain, the parser goes on as if it had been written.
+    fn add_mistake(&mut self, span: Span, text: &str) {
+        let written = &text[span.range()];
+        if !self.continues_string(span, text) {
+            self.diagnostics.push(invalid(span, written));
+        }
+        let token = match meaning(written) {
+            Some(meant) => Token::lexer(meant).next().and_then(Result::ok),
+            None if written.starts_with('#') || written.starts_with(is_invisible) => None,
+            None => Some(Token::Invalid),
+        };
+        self.tokens.extend(token.map(|token| Lexeme { start: span.start, token, end: span.end }));
+    }
+
+    /// The quote that was meant to close the string of the line before.
+    fn continues_string(&self, span: Span, text: &str) -> bool {
+        let is_string = |it: Span| text[it.range()].starts_with('"');
+        self.diagnostics.last().map(|it| it.primary.span).is_some_and(|last| {
+            let between = &text[last.end as usize..span.start as usize];
+            is_string(last) && is_string(span) && between.matches('\n').nth(1).is_none()
+        })
+    }
+}
+
 const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
+
+/// How many bytes of `rest` belong to the mistake that begins with `first`.
+fn rest_of_mistake(first: &str, rest: &str) -> usize {
+    let line = || &rest[..rest.find(['\r', '\n']).unwrap_or(rest.len())];
+    let through = |closes: fn(char) -> bool| {
+        line().match_indices(closes).next().map_or(0, |(at, quote)| at + quote.len())
+    };
+    match first {
+        "#" => line().len(),
+        "'" => through(|it| it == '\''),
+        _ if first.starts_with(CURLY_QUOTES) => {
+            through(|it| CURLY_QUOTES.contains(&it) || it == '"')
+        }
+        _ => 0,
+    }
+}
+
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(character, '\u{2060}'..='\u{2069}' | '\u{feff}')
+        || character.is_control()
+}
+
+fn meaning(written: &str) -> Option<&'static str> {
+    Some(match written {
+        "−" | "–" | "—" => "-",
+        "×" | "⋅" | "·" => "*",
+        "÷" => "/",
+        "≤" | "=<" => "<=",
+        "≥" => ">=",
+        "===" => "==",
+        "≠" | "<>" | "!==" => "!=",
+        "∧" => "&&",
+        "∨" => "||",
+        "¬" | "~" => "!",
+        "⇒" | "⟹" | "→" | "=>" | "->" => "==>",
+        "⇔" | "⟺" | "↔" | "<=>" | "<->" => "<==>",
+        "∀" => "forall",
+        "∃" => "exists",
+        "∈" => "in",
+        "…" => "..",
+        "≔" | "←" => ":=",
+        "；" | "\u{37e}" => ";",
+        "，" => ",",
+        "：" => ":",
+        "（" => "(",
+        "）" => ")",
+        _ => return None,
+    })
+}
 
 fn invalid(span: Span, text: &str) -> Diagnostic {
     let first = text.chars().next().unwrap_or_default();
@@ -59,38 +133,33 @@ fn invalid(span: Span, text: &str) -> Diagnostic {
         return Diagnostic::error(opening, "this comment is never closed")
             .with_help("end it with `*/`");
     }
-    if first == '"' {
-        return Diagnostic::error(span, "this string is not closed on its line")
-            .with_help("end it with `\"`, and write a line break as `\\n`");
-    }
-    if CURLY_QUOTES.contains(&first) {
-        return Diagnostic::error(span, "curly quotes do not make a string")
-            .with_help("write straight double quotes: `\"`");
-    }
     let code = u32::from(first);
-    let error = Diagnostic::error(
-        span,
-        format!("unexpected character `{}` (U+{code:04X})", first.escape_debug()),
-    );
-    let meant = match first {
-        '\'' => "\"",
-        '#' => "//",
-        '−' | '–' | '—' => "-",
-        '×' | '·' => "*",
-        '≤' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '∧' => "&&",
-        '∨' => "||",
-        '¬' | '~' => "!",
-        '⇒' | '→' => "==>",
-        '∀' => "forall",
-        '∃' => "exists",
-        '…' => "..",
-        '\u{200b}'..='\u{200f}' | '\u{feff}' => {
-            return error.with_help("it is invisible: delete it");
-        }
-        _ => return error,
+    let unexpected = || match first.escape_debug().len() {
+        1 | 2 if !first.is_control() => format!("unexpected character `{first}` (U+{code:04X})"),
+        _ => format!("unexpected character U+{code:04X}"),
     };
-    error.with_help(format!("write `{meant}`"))
+    if let Some(meant) = meaning(text) {
+        let is_operator = text.len() > first.len_utf8();
+        let message = if is_operator { format!("`{text}` is no operator") } else { unexpected() };
+        return Diagnostic::error(span, message).with_help(format!("write `{meant}`"));
+    }
+    let (message, help) = match first {
+        '"' => (
+            "this string is not closed on its line".to_owned(),
+            "end it with `\"`, and write a line break as `\\n`",
+        ),
+        '\'' if text.len() > 1 => {
+            ("single quotes do not make a string".to_owned(), "write double quotes: `\"`")
+        }
+        _ if CURLY_QUOTES.contains(&first) => {
+            ("curly quotes do not make a string".to_owned(), "write straight double quotes: `\"`")
+        }
+        '#' => ("`#` does not begin a comment".to_owned(), "write `//`"),
+        '?' => (unexpected(), "a choice is written `if c then a else b`"),
+        '^' => (unexpected(), "there is no such operator: define a function"),
+        '\u{fffd}' => (unexpected(), "it marks text that was lost in a change of encoding"),
+        _ if is_invisible(first) => (unexpected(), "it is invisible: delete it"),
+        _ => return Diagnostic::error(span, unexpected()),
+    };
+    Diagnostic::error(span, message).with_help(help)
 }

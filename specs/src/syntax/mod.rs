@@ -1,11 +1,17 @@
 //! From text to a syntax tree.
 
 pub mod ast;
+mod brackets;
 mod builder;
+mod echoes;
 mod encoding;
+mod hints;
 mod lexer;
 mod messages;
 mod nesting;
+mod parser;
+mod repair;
+mod site;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
@@ -16,9 +22,9 @@ lalrpop_util::lalrpop_mod!(
 
 pub use encoding::Encoding;
 pub(crate) use encoding::decode;
+pub(crate) use parser::parse;
 
-use crate::{Diagnostic, FileId, Span};
-use builder::Builder;
+use crate::{Diagnostic, Span};
 
 /// How deep a syntax tree may be.
 pub const MAX_DEPTH: usize = 2_000;
@@ -29,7 +35,7 @@ pub(crate) const MAX_ERRORS: usize = 100;
 #[derive(Clone, Debug, Default)]
 pub struct Parsed {
     pub items: Vec<ast::Item>,
-    /// In order of position.
+    /// In order of position. There is one more than `MAX_ERRORS` at most.
     pub diagnostics: Vec<Diagnostic>,
     /// Text lost to error recovery. A name in it may have been declared or assigned there.
     pub skipped: Vec<Span>,
@@ -37,25 +43,4 @@ pub struct Parsed {
     pub comments: Vec<Span>,
     /// When false, checking the items would only report echoes of the syntax errors.
     pub tree_is_usable: bool,
-}
-
-pub(crate) fn parse(file: FileId, text: &str) -> Parsed {
-    let lexer::Lexed { tokens, comments, mut diagnostics } = lexer::lex(file, text);
-    let mut parsed = Parsed { comments, ..Parsed::default() };
-    if let Some(error) = nesting::too_deep(file, &tokens) {
-        diagnostics.push(error);
-    } else if diagnostics.len() < MAX_ERRORS {
-        let mut builder = Builder::new(file, text, &tokens);
-        let stream = tokens.iter().map(|it| (it.start, it.token, it.end));
-        match grammar::FileParser::new().parse(&mut builder, stream) {
-            Ok(items) => parsed.items = items,
-            Err(error) => builder.give_up(error),
-        }
-        let imbalance = nesting::imbalance(file, text, &tokens);
-        parsed.tree_is_usable = !builder.gave_up && imbalance.is_none();
-        (parsed.skipped, diagnostics) = builder.finish(diagnostics, imbalance);
-    }
-    diagnostics.sort_by_key(|it| it.primary.span);
-    diagnostics.truncate(MAX_ERRORS);
-    Parsed { diagnostics, ..parsed }
 }

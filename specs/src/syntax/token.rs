@@ -12,6 +12,11 @@ pub(crate) enum Token {
     #[token("//", line_comment)] #[token("/*", block_comment)] Comment,
     /// Text that is no token. Its error has been reported.
     Invalid,
+    /// A `;` between parentheses, where it ends no item.
+    EnclosedSemicolon,
+    /// An operator of another language, which is never two of this one.
+    #[token("=>")] #[token("->")] #[token("<=>")] #[token("<->")] #[token("<>")] #[token("=<")]
+    #[token("===")] #[token("!==")] ForeignOperator,
 
     #[token("alias")] Alias, #[token("array")] Array, #[token("assert")] Assert,
     #[token("assume")] Assume, #[token("bool")] Bool, #[token("break")] Break,
@@ -45,6 +50,33 @@ pub(crate) enum Token {
     #[token(">")] Greater, #[token(">=")] AtLeast,
     #[token("+")] Plus, #[token("-")] Minus, #[token("++")] Concatenate,
     #[token("*")] Times, #[token("/")] Divide, #[token("%")] Remainder,
+}
+
+impl Token {
+    pub(super) fn begins_only_items(self) -> bool {
+        use Token::*;
+        matches!(self, Var | Ghost | Array | Fun | Partial | Lemma | Type | Include)
+            || matches!(self, Skip | Call | While | For | Switch | Break | Continue | Return)
+            || matches!(self, Assert | Assume | Havoc | Fail | Print)
+    }
+
+    pub(super) fn begins_clause(self) -> bool {
+        use Token::*;
+        matches!(self, Requires | Ensures | Modifies | Invariant | Variant)
+    }
+
+    /// Whether it joins two operands.
+    pub(super) fn is_infix(self) -> bool {
+        use Token::*;
+        self.compares()
+            || matches!(self, Equivalent | Implies | Or | And)
+            || matches!(self, Plus | Minus | Concatenate | Times | Divide | Remainder)
+    }
+
+    pub(super) fn compares(self) -> bool {
+        use Token::*;
+        matches!(self, Equal | NotEqual | Less | AtMost | Greater | AtLeast | Alias)
+    }
 }
 
 fn line_comment(lexer: &mut Lexer<Token>) {

@@ -3,4 +3,6 @@
 mod aliases;
 mod calls;
 mod check;
+mod load;
 mod parsing;
+mod syntax;
