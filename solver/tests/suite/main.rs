@@ -4,6 +4,8 @@ mod answers;
 mod builder;
 mod failures;
 mod operations;
+mod rewrites;
+mod shapes;
 
 use std::time::Duration;
 
@@ -19,7 +21,7 @@ fn main() {
     if std::env::args().nth(1).as_deref() == Some("--worker") {
         vcgen_solver::serve();
     }
-    let trials = [answers::trials(), failures::trials(), operations::trials()];
+    let trials = [answers::trials(), failures::trials(), operations::trials(), rewrites::trials()];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit();
 }
 
