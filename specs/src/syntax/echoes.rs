@@ -29,10 +29,13 @@ impl Causes<'_> {
                         && site.span().start >= brace.start
                         && !site.expects_expression()
                 }
-                // The braces of a function or a record, which hold no items.
+                // This is where the `}` belongs.
                 Some(Imbalance::Unclosed(brace)) => {
-                    let ends_value = site.expects("}") && !site.expects(";");
-                    site.span().start > brace.start && ends_value && site.begins_line()
+                    let start = site.span().start;
+                    start > brace.start
+                        && site.expects("}")
+                        && site.begins_line()
+                        && indentation(site.text, start) <= indentation(site.text, brace.start)
                 }
                 None => false,
             }
@@ -48,10 +51,7 @@ impl Causes<'_> {
     }
 }
 
-/// Whether the brace's partner is missing for a reason that is reported already.
-pub(super) fn explains_imbalance(site: &Site, imbalance: Imbalance) -> bool {
-    matches!(imbalance, Imbalance::Unopened(brace) if site.span().start < brace.start)
-        && site.expects("{")
-        && !site.expects_item()
-        && site.begins_line()
+fn indentation(text: &str, offset: u32) -> usize {
+    let line = text[..offset as usize].rsplit('\n').next().unwrap_or_default();
+    line.len() - line.trim_start().len()
 }

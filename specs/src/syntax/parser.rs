@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::ast::Item;
 use super::brackets::{Imbalance, mark_enclosed_semicolons};
 use super::builder::{Builder, Findings};
-use super::echoes::{Causes, explains_imbalance};
+use super::echoes::Causes;
 use super::lexer::{Lexed, Lexeme, lex};
 use super::repair::Repair;
 use super::site::Site;
@@ -54,7 +54,8 @@ impl Parser<'_> {
             }
             let (items, findings) = self.run();
             work += self.tokens.len() + RECOVERY_COST * findings.errors.len();
-            let repair = self.mistakes(&findings).find_map(|site| Repair::find(&site));
+            let repair =
+                self.mistakes(&findings).find_map(|site| Repair::find(&site, self.imbalance));
             match repair {
                 Some(repair) if work <= REPAIR_BUDGET => self.mend(repair),
                 _ => return Some(self.finish(items, findings)),
@@ -91,6 +92,7 @@ impl Parser<'_> {
 
     fn mend(&mut self, repair: Repair) {
         let keyword = repair.apply(&mut self.tokens);
+        self.imbalance = Imbalance::find(self.file, &self.tokens);
         // One wrong name is one mistake, however often it is used.
         if !keyword.is_some_and(|it| self.renamed.iter().any(|known| known.token == it.token)) {
             self.diagnostics.push(repair.error);
@@ -102,7 +104,6 @@ impl Parser<'_> {
         let mut errors: Vec<_> = self.mistakes(&findings).map(|site| site.describe()).collect();
         if let Some(imbalance) = self.imbalance
             && !self.tokens.iter().any(|it| self.hides_brace(it))
-            && !self.mistakes(&findings).any(|site| explains_imbalance(&site, imbalance))
         {
             errors.push(imbalance.describe(self.text, &self.tokens));
         }

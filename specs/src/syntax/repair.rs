@@ -1,6 +1,7 @@
 //! Slips whose meaning is plain. Each is reported, and then mended in the tokens, so that no text
 //! around it is skipped and the errors there are found too.
 
+use super::brackets::Imbalance;
 use super::lexer::Lexeme;
 use super::site::Site;
 use super::token::Token;
@@ -13,13 +14,14 @@ pub(super) struct Repair {
 }
 
 enum Edit {
-    InsertSemicolon { offset: u32 },
+    /// A token of no width, at this offset in the text.
+    Insert(Token, u32),
     Replace(Token),
     Delete,
 }
 
 impl Repair {
-    pub(super) fn find(site: &Site) -> Option<Self> {
+    pub(super) fn find(site: &Site, imbalance: Option<Imbalance>) -> Option<Self> {
         let (offset, edit) = if let Some((_, keyword)) = clause_meant(site) {
             (0, Edit::Replace(keyword))
         } else if let Some(offset) = misused_keyword(site) {
@@ -31,10 +33,14 @@ impl Repair {
         {
             (-1, Edit::Delete)
         } else if lacks_semicolon(site) {
-            let edit = Edit::InsertSemicolon { offset: site.gap().end };
+            let edit = Edit::Insert(Token::Semicolon, site.gap().end);
             return Some(Self { error: site.missing_semicolon(), index: site.index, edit });
+        } else if let Some(edit) = wrong_sign(site) {
+            (0, edit)
+        } else if lacks_brace(site, imbalance) {
+            (0, Edit::Insert(Token::OpenBrace, site.span().start))
         } else {
-            (0, wrong_sign(site)?)
+            return None;
         };
         Some(Self { error: site.describe(), index: site.index.checked_add_signed(offset)?, edit })
     }
@@ -43,11 +49,8 @@ impl Repair {
     pub(super) fn apply(&self, tokens: &mut Vec<Lexeme>) -> Option<Lexeme> {
         let original = tokens[self.index];
         match self.edit {
-            Edit::InsertSemicolon { offset } => {
-                tokens.insert(
-                    self.index,
-                    Lexeme { start: offset, token: Token::Semicolon, end: offset },
-                );
+            Edit::Insert(token, at) => {
+                tokens.insert(self.index, Lexeme { start: at, token, end: at })
             }
             Edit::Replace(token) => tokens[self.index].token = token,
             Edit::Delete => _ = tokens.remove(self.index),
@@ -65,6 +68,13 @@ fn lacks_semicolon(site: &Site) -> bool {
             (Some(If | Proc | Const | OpenBrace), _) => site.begins_line(),
             (found, _) => found.is_some_and(Token::begins_only_items),
         }
+}
+
+fn lacks_brace(site: &Site, imbalance: Option<Imbalance>) -> bool {
+    matches!(imbalance, Some(Imbalance::Unopened(brace)) if site.span().start <= brace.start)
+        && site.expects("{")
+        && !site.expects_item()
+        && site.at(0).is_some()
 }
 
 fn wrong_sign(site: &Site) -> Option<Edit> {
@@ -124,10 +134,11 @@ pub(super) fn misused_keyword(site: &Site) -> Option<isize> {
         matches!(next, Some(Becomes | OpenBracket | Dot))
     } else if matches!(site.token_at(-1), Some(Var | Const | Fun | Proc | Lemma | Type | Let)) {
         !site.begins_line() && next != Some(Name)
-    } else if site.begins_line() {
+    } else if site.begins_line() || matches!(site.token_at(0)?, Int | Bool | StringType) {
         next == Some(Colon)
     } else {
-        let is_operator = matches!(site.token_at(0)?, If | Let | Forall | Exists | Not | And | Or);
+        let is_operator =
+            matches!(site.token_at(0)?, If | Let | Forall | Exists | Not | And | Or | Alias);
         !is_operator
             && next.is_none_or(|it| {
                 it.is_infix()

@@ -149,6 +149,20 @@ fn recovery_keeps_its_place_among_braces() {
 }
 
 #[test]
+fn a_missing_brace_or_keyword_is_one_error() {
+    for text in [
+        "proc p(n: &int)\n  requires n > 0\n  n := 0; for i in 1..2 invariant true { skip }\n}",
+        "switch 1\n  case 1 { skip }\n  case 2 { skip }\n}",
+        "fun f(n: int): int n + 1 }",
+        "proc p(a: &int, b: &int)\n{ skip\n| otherwise same",
+        "proc p() { skip\nproc q() { skip }",
+        "p(n: int) { skip }",
+    ] {
+        assert_eq!(errors(text).len(), 1, "{text}\n{:#?}", errors(text));
+    }
+}
+
+#[test]
 fn slips_in_declarations_get_a_hint() {
     insta::assert_snapshot!(report(&[
         "function f(n: int): int { n + 1 } print f(1)",
