@@ -1,6 +1,7 @@
 //! Tests of the `vcgen` executable. Many are made from files at run time, so this suite has a `main`
 //! of its own: a module lists its test functions with `trials!`, and does not mark them.
 
+mod agreement;
 mod commands;
 mod diagnostics;
 mod documents;
@@ -8,18 +9,21 @@ mod inputs;
 mod marks;
 mod processes;
 mod programs;
+mod renaming;
 mod sandbox;
 
 use libtest_mimic::{Arguments, Trial};
 
 fn main() {
     let mut trials = trials![no_test_is_marked_in_vain];
+    trials.extend(agreement::trials());
     trials.extend(commands::trials());
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
     trials.extend(inputs::trials());
     trials.extend(processes::trials());
     trials.extend(programs::trials());
+    trials.extend(renaming::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
