@@ -6,6 +6,7 @@ mod check;
 mod diagnostic;
 mod load;
 pub mod program;
+pub mod run;
 mod source;
 mod stack;
 pub mod syntax;
