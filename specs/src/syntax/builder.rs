@@ -67,7 +67,8 @@ impl<'t> Builder<'t> {
     /// An empty part at the end of a rule would otherwise stretch it over the spaces after it.
     pub(super) fn span(&self, start: u32, mut end: u32) -> Span {
         let before = &self.text.as_bytes()[..end as usize];
-        if before.last().is_some_and(|&it| !it.is_ascii_alphanumeric() && !b")]}".contains(&it)) {
+        // The search is slow, so it is only made after what may be a space or a comment.
+        if before.last().is_some_and(|&it| !it.is_ascii_graphic() || it == b'/') {
             let ended = self.tokens.partition_point(|it| it.end <= end);
             end = ended.checked_sub(1).map_or(start, |last| self.tokens[last].end);
         }
