@@ -3,6 +3,8 @@
 #[doc(hidden)]
 pub mod cli;
 mod conditions;
+mod execute;
 mod lower;
+mod refute;
 mod report;
 mod verify;

@@ -13,11 +13,20 @@ pub(super) enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Mode {
+pub(super) enum Mode {
     /// No run fails, and every run ends
     Total,
     /// No run fails
     Partial,
+}
+
+impl From<Mode> for Correctness {
+    fn from(mode: Mode) -> Self {
+        match mode {
+            Mode::Total => Self::Total,
+            Mode::Partial => Self::Partial,
+        }
+    }
 }
 
 /// What is to be proved.
@@ -33,10 +42,7 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn correctness(&self) -> Correctness {
-        match self.mode {
-            Mode::Total => Correctness::Total,
-            Mode::Partial => Correctness::Partial,
-        }
+        self.mode.into()
     }
 
     /// An error for each `--only` that names nothing.

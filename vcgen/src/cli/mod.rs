@@ -6,6 +6,7 @@ mod files;
 mod flags;
 mod output;
 mod programs;
+mod run;
 mod vc;
 mod verify;
 
@@ -41,6 +42,8 @@ enum Command {
     Verify(verify::Arguments),
     /// Check syntax and types, with no solver
     Check(check::Arguments),
+    /// Execute a program, checking its annotations on the way
+    Run(run::Arguments),
     /// List each procedure's alias combinations, and the body that each runs
     Aliases(aliases::Arguments),
     /// Print the verification conditions, body by body
@@ -52,7 +55,7 @@ enum Command {
 const EXIT_CODES: &str = "\
 Exit codes:
   0  success
-  1  an obligation is not proved
+  1  an obligation is not proved, or the run failed
   2  bad usage or input
   3  vcgen or its solver broke";
 
@@ -82,6 +85,7 @@ pub fn main() -> ExitCode {
     let exit = contain_faults(|| match command {
         Command::Verify(it) => vcgen_specs::with_large_stack(|| verify::run(it, &output)),
         Command::Check(it) => vcgen_specs::with_large_stack(|| check::run(it, &output)),
+        Command::Run(it) => vcgen_specs::with_large_stack(|| run::run(it, &output)),
         Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
         Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
         Command::Worker => vcgen_solver::serve(),

@@ -282,12 +282,13 @@ impl Lowering<'_> {
         self.write(location.root, whole);
     }
 
-    pub(super) fn havoc(&mut self, location: &Location) {
+    pub(super) fn havoc(&mut self, location: &Location) -> Term {
         let before = self.load(location).term;
         let name = &self.program[location.root].name;
         let name = if location.subscripts.is_empty() { name } else { &format!("{name}_element") };
         let unknown = self.terms.unknown(name, self.terms.sort(before).clone());
         self.store(location, unknown);
+        unknown
     }
 
     pub(super) fn overlap(&mut self, one: &Location, other: &Location) -> Term {

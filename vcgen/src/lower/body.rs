@@ -77,13 +77,9 @@ impl<'a> Lowering<'a> {
         self.scope.values.extend(self.scope.old.clone());
         let (case, overlaps) = (case.clone(), Rc::clone(&self.frame.overlaps));
         let part = case.part;
-        self.activations.push(Activation {
-            routine: id,
-            case,
-            parent,
-            overlaps,
-            exits: Vec::new(),
-        });
+        let inputs = routine.inputs().map(|it| (it, self.scope.old[&it].clone())).collect();
+        let exits = Vec::new();
+        self.activations.push(Activation { routine: id, case, parent, inputs, overlaps, exits });
 
         // A recursive call in a function's precondition is already compared with the variant.
         self.frame.variant = self.unchecked(|this| this.measure(routine.variant.as_ref()));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use vcgen_logic::Term;
 use vcgen_specs::Span;
-use vcgen_specs::program::{Argument, Call, Callee, RoutineId, RoutineKind};
+use vcgen_specs::program::{Argument, Call, Callee, RoutineId, RoutineKind, VarId};
 
 use super::aliasing::Location;
 use super::state::{Scope, Store};
@@ -49,22 +49,21 @@ impl Lowering<'_> {
         self.prove_precondition(id, before.clone(), span);
         self.prove_call_ends(id, before.clone(), span);
 
-        for name in &callee.frame {
-            let location = before.locations.get(name).cloned();
-            self.havoc(&location.unwrap_or_else(|| Location::of(*name)));
-        }
+        let place =
+            |name: &VarId| before.locations.get(name).cloned().unwrap_or(Location::of(*name));
+        let result = callee.result.map(|result| (result, self.unknown_value(result)));
+        let cut = self.cut(span, &callee.frame.iter().map(place).collect::<Vec<_>>());
+        cut.callee = Some(id);
+        cut.unknowns.extend(result.iter().map(|(_, value)| value.term));
+        cut.values.extend(result.clone());
         let mut after = Scope { old: before.old, ..self.callee_scope(id, arguments) };
-        let result = callee.result.map(|result| {
-            let value = self.unknown_value(result);
-            after.values.insert(result, value.clone());
-            value.term
-        });
+        after.values.extend(result.clone());
         if callee.kind != RoutineKind::Lemma || self.may_use_lemma(id) {
             self.within(after, |this| {
                 callee.ensures.iter().for_each(|it| this.assume_expression(&it.condition));
             });
         }
-        result
+        result.map(|(_, value)| value.term)
     }
 
     fn may_use_lemma(&self, lemma: RoutineId) -> bool {

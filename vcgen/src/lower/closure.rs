@@ -120,11 +120,9 @@ impl Lowering<'_> {
         let accepts = self.may_be_called(ty, &inputs);
         self.check(Claim::ValuePrecondition, span, span, accepts);
 
-        for (passing, location) in passings.into_iter().zip(&locations) {
-            if passing != Passing::ConstantReference {
-                self.havoc(location);
-            }
-        }
+        let written = passings.into_iter().zip(locations);
+        let written = written.filter(|(passing, _)| *passing != Passing::ConstantReference);
+        self.cut(span, &written.map(|(_, location)| location).collect::<Vec<_>>());
         let mut related = vec![value];
         for ((passing, argument), before) in modes().zip(before) {
             related.extend((passing != Passing::Out).then_some(before));

@@ -6,8 +6,8 @@ use vcgen_logic::{Term, Terms, Theory};
 use vcgen_specs::Span;
 use vcgen_specs::program::{ObligationKind, RoutineId, VarId};
 
-use super::Case;
 use super::aliasing::Overlaps;
+use super::{Case, Symbolic};
 
 pub(crate) struct Lowered {
     pub(crate) terms: Terms,
@@ -16,6 +16,33 @@ pub(crate) struct Lowered {
     pub(crate) checks: Vec<Check>,
     /// The routine's own first, and then those of the routines nested in it.
     pub(crate) activations: Vec<Activation>,
+    pub(crate) cuts: Vec<Cut>,
+    pub(crate) havocs: Vec<Havoc>,
+}
+
+/// A loop's head or a call, after which only annotations say what holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Cut {
+    pub(crate) span: Span,
+    pub(crate) is_loop: bool,
+    /// `None` for a loop, or a call through a value.
+    pub(crate) callee: Option<RoutineId>,
+    /// How many steps precede it.
+    pub(crate) step: usize,
+    pub(crate) guard: Term,
+    /// What it forgets.
+    pub(crate) unknowns: Vec<Term>,
+    /// The variables that hold them.
+    pub(crate) values: Vec<(VarId, Symbolic)>,
+}
+
+/// What a `havoc` statement gives one variable.
+#[derive(Clone, Debug)]
+pub(crate) struct Havoc {
+    pub(crate) statement: Span,
+    pub(crate) variable: VarId,
+    pub(crate) guard: Term,
+    pub(crate) value: Symbolic,
 }
 
 /// Branches leave no trace here but the guards in the formulas. A check may rely on the steps
@@ -40,6 +67,8 @@ pub(crate) struct Check {
     pub(crate) part: Span,
     pub(crate) guard: Term,
     pub(crate) goal: Term,
+    /// For termination, the variant before and after.
+    pub(crate) measures: [Vec<Term>; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +147,8 @@ pub(crate) struct Activation {
     pub(crate) case: Case,
     /// That of the body in which it is declared.
     pub(crate) parent: Option<usize>,
+    /// The parameters and imports at entry.
+    pub(crate) inputs: Vec<(VarId, Symbolic)>,
     pub(crate) overlaps: Rc<Overlaps>,
     /// Each `return` and the closing brace, with its guard.
     pub(crate) exits: Vec<(Span, Term)>,
@@ -134,6 +165,10 @@ impl Check {
 }
 
 impl Lowered {
+    pub(crate) fn step_of(&self, check: usize) -> usize {
+        self.steps.iter().take_while(|it| !matches!(it, Step::Check(it) if *it == check)).count()
+    }
+
     /// Assertions that can all hold exactly if one of the selected checks can fail.
     pub(crate) fn violation(&mut self, is_selected: impl Fn(usize) -> bool) -> Vec<Term> {
         let terms = &mut self.terms;

@@ -3,11 +3,15 @@
 use std::mem::{replace, take};
 
 use num_traits::One;
-use vcgen_logic::{Op, Sort, Term};
+use vcgen_logic::{Op, Sort, Term, Terms};
 use vcgen_specs::program::{Loop, LoopKind, Node, Stmt, StmtKind, VarId};
 
 use super::aliasing::Location;
 use super::{Claim, Lowering};
+
+const PLAIN_ITERATIONS_PER_DEPTH: usize = 8;
+/// In steps and names, for a whole body.
+const LARGEST_UNROLLING: usize = 3_000;
 
 /// What a `for` loop evaluates once.
 #[derive(Clone, Copy)]
@@ -49,11 +53,7 @@ impl Lowering<'_> {
         let outer_jumps = (take(&mut self.frame.breaks), take(&mut self.frame.continues));
         let run_body = |this: &mut Self| {
             this.narrow_guard(outer, head.goes_on);
-            let fork = this.fork();
-            this.block(&looped.body);
-            let mut ends = take(&mut this.frame.continues);
-            ends.push(this.path());
-            this.join(fork, ends);
+            this.loop_body(looped);
         };
         // What is known in the body matters after the loop only if the body can leave it.
         let can_leave = can_leave_early(looped);
@@ -80,6 +80,40 @@ impl Lowering<'_> {
         }
     }
 
+    fn loop_body(&mut self, looped: &Loop) {
+        let fork = self.fork();
+        self.block(&looped.body);
+        let mut ends = take(&mut self.frame.continues);
+        ends.push(self.path());
+        self.join(fork, ends);
+    }
+
+    /// Drops the paths that need more than `depth` iterations whose guard is not plainly true.
+    pub(super) fn unroll(&mut self, looped: &Loop, is_ghost: bool, mut depth: usize) {
+        let range = self.enter_loop(looped);
+        let (fork, mut exits) = (self.fork(), Vec::new());
+        let outer_jumps = (take(&mut self.frame.breaks), take(&mut self.frame.continues));
+        for _ in 0..depth * PLAIN_ITERATIONS_PER_DEPTH {
+            let head = self.evaluate_head(looped, range);
+            let (outer, stops) = (self.guard, self.terms.not(head.goes_on));
+            self.narrow_guard(outer, stops);
+            exits.push(self.path());
+            let is_dead = self.narrow_guard(outer, head.goes_on) == Term::FALSE;
+            if is_dead
+                || depth == 0
+                || self.steps.len() + self.theory.abbreviations.len() > LARGEST_UNROLLING
+            {
+                break;
+            }
+            self.loop_body(looped);
+            self.end_iteration(looped, range, &head, is_ghost);
+            depth -= usize::from(head.goes_on != Term::TRUE || !self.frame.breaks.is_empty());
+        }
+        exits.extend(replace(&mut self.frame.breaks, outer_jumps.0));
+        self.frame.continues = outer_jumps.1;
+        self.join(fork, exits);
+    }
+
     pub(super) fn enter_loop(&mut self, looped: &Loop) -> Option<Range> {
         let LoopKind::For { index, low, high, step } = &looped.kind else {
             self.prove_clauses(&looped.invariants, Claim::InvariantEntry);
@@ -100,13 +134,23 @@ impl Lowering<'_> {
 
     /// Forgets what the loop can write, assumes the invariant, and evaluates the guard.
     pub(super) fn loop_head(&mut self, looped: &Loop, range: Option<Range>) -> Head {
-        for &written in self.program.loop_writes(looped.id) {
-            self.havoc(&Location::of(written));
-        }
-        let mut goes_on = range.map_or(Term::TRUE, |range| self.arbitrary_index(range));
+        let written = self.program.loop_writes(looped.id).iter().map(|&it| Location::of(it));
+        let index = range.map(|range| (range.index, self.arbitrary_index(range)));
+        let cut = self.cut(looped.header, &written.collect::<Vec<_>>());
+        cut.is_loop = true;
+        cut.unknowns.extend(index.map(|(_, next)| next));
+        cut.values.extend(index.map(|(name, next)| (name, next.into())));
         for invariant in &looped.invariants {
             self.unchecked(|this| this.assume_expression(&invariant.condition));
         }
+        self.evaluate_head(looped, range)
+    }
+
+    fn evaluate_head(&mut self, looped: &Loop, range: Option<Range>) -> Head {
+        let mut goes_on = range.map_or(Term::TRUE, |Range { index, high, step, .. }| {
+            let next = self.read(index).term;
+            is_in_order(&mut self.terms, step, next, high)
+        });
         let mut variant = Vec::new();
         if let LoopKind::While { guard, variant: written } = &looped.kind {
             variant = self.measure(written.as_ref());
@@ -116,32 +160,23 @@ impl Lowering<'_> {
         Head { goes_on: self.abbreviate("condition", goes_on), variant }
     }
 
-    /// Gives the index any value that it has at the head, and says whether that is in the range.
+    /// Gives the index any value that it has at the head.
     fn arbitrary_index(&mut self, Range { index, low, high, step }: Range) -> Term {
         let terms = &mut self.terms;
         let next = terms.unknown(&self.program[index].name, Sort::Int);
-        let zero = terms.int(0);
-        let is_rising = terms.less(zero, step);
-        let previous = terms.subtract(next, step);
-        let [has_begun, was_in_range, is_in_range] = [(low, next), (previous, high), (next, high)]
-            .map(|(earlier, later)| {
-                let (rising, falling) =
-                    (terms.at_most(earlier, later), terms.at_most(later, earlier));
-                terms.choose(is_rising, rising, falling)
-            });
-        let is_first = terms.equal(next, low);
-        let mut facts = vec![has_begun, terms.or(is_first, was_in_range)];
+        let (previous, is_first) = (terms.subtract(next, step), terms.equal(next, low));
+        let was_in_range = is_in_order(terms, step, previous, high);
+        let mut facts = vec![is_in_order(terms, step, low, next), terms.or(is_first, was_in_range)];
         if !terms.as_int(step).is_some_and(|step| step.magnitude().is_one()) {
-            let distance = terms.subtract(next, low);
+            let (distance, zero) = (terms.subtract(next, low), terms.int(0));
             let remainder = terms.make(Op::Modulo, &[distance, step]);
             // Implied by the remainder, but only through nonlinear reasoning.
-            let (rising, falling) = (terms.at_most(low, previous), terms.at_most(previous, low));
-            let has_stepped = terms.choose(is_rising, rising, falling);
+            let has_stepped = is_in_order(terms, step, low, previous);
             facts.extend([terms.equal(remainder, zero), terms.or(is_first, has_stepped)]);
         }
         facts.into_iter().for_each(|fact| self.assume(fact));
         self.set(index, next);
-        is_in_range
+        next
     }
 
     pub(super) fn end_iteration(
@@ -163,9 +198,17 @@ impl Lowering<'_> {
             let after = self.unchecked(|this| this.measure(variant.as_ref()));
             let goal = self.descends(&head.variant, &after, false);
             let claim = Claim::LoopEnds(variant.as_ref().map(|it| it.span));
-            self.check(claim, looped.header, looped.header, goal);
+            self.check_descent_of([head.variant.clone(), after], claim, looped.header, goal);
         }
     }
+}
+
+/// In the direction of the step.
+fn is_in_order(terms: &mut Terms, step: Term, earlier: Term, later: Term) -> Term {
+    let zero = terms.int(0);
+    let choices =
+        [terms.less(zero, step), terms.at_most(earlier, later), terms.at_most(later, earlier)];
+    terms.make(Op::If, &choices)
 }
 
 /// It may say so of a `break` that only leaves an inner loop.

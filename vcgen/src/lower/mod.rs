@@ -29,12 +29,12 @@ use vcgen_specs::program::{
 };
 
 pub(crate) use cases::{Case, Part, cases};
-pub(crate) use form::{Activation, Check, Claim, Lowered, Step};
+pub(crate) use form::{Activation, Check, Claim, Cut, Havoc, Lowered, Step};
 pub(crate) use textbook::{Stage, Unsupported, textbook};
 
 use body::Frame;
 use state::Scope;
-use values::Symbolic;
+pub(crate) use values::Symbolic;
 
 /// What all the proofs of one program share.
 pub(crate) struct Setting<'p> {
@@ -91,6 +91,8 @@ pub(crate) struct Task<'a> {
     pub(crate) standing: &'a dyn Fn(RoutineId) -> Standing,
     /// Whether a function's recursive calls are known to meet their postconditions.
     pub(crate) uses_induction: bool,
+    /// To look for failing runs: loops are not cut but run, at most this often. It proves nothing.
+    pub(crate) unrolling: Option<usize>,
 }
 
 pub(crate) fn lower(task: Task) -> Lowered {
@@ -107,6 +109,8 @@ struct Lowering<'a> {
     steps: Vec<Step>,
     checks: Vec<Check>,
     activations: Vec<Activation>,
+    cuts: Vec<Cut>,
+    havocs: Vec<Havoc>,
 
     /// Holds exactly when the current point is reached.
     guard: Term,
@@ -138,6 +142,8 @@ impl<'a> Lowering<'a> {
             steps: Vec::new(),
             checks: Vec::new(),
             activations: Vec::new(),
+            cuts: Vec::new(),
+            havocs: Vec::new(),
             guard: Term::TRUE,
             scope: Scope::default(),
             frame: Frame::new(task.routine),
@@ -155,7 +161,7 @@ impl<'a> Lowering<'a> {
 
     fn finish(mut self) -> Lowered {
         self.add_extensionality();
-        let Self { terms, theory, steps, checks, activations, .. } = self;
-        Lowered { terms, theory, steps, checks, activations }
+        let Self { terms, theory, steps, checks, activations, cuts, havocs, .. } = self;
+        Lowered { terms, theory, steps, checks, activations, cuts, havocs }
     }
 }

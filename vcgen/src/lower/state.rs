@@ -10,7 +10,7 @@ use vcgen_specs::program::VarId;
 
 use super::aliasing::Location;
 use super::values::Symbolic;
-use super::{Check, Claim, Lowering, Step};
+use super::{Check, Claim, Cut, Lowering, Step};
 
 /// A larger term gets a name, so that its uses stay small and can stand in triggers.
 const LARGEST_INLINE_TERM: u32 = 7;
@@ -102,7 +102,45 @@ impl Lowering<'_> {
         let known = self.terms.conjuncts(guard);
         let is_known = self.terms.conjuncts(goal).iter().all(|it| known.contains(it));
         let goal = if is_known { Term::TRUE } else { goal };
-        self.checks.push(Check { activation, claim, span, part, guard, goal });
+        self.checks.push(Check {
+            activation,
+            claim,
+            span,
+            part,
+            guard,
+            goal,
+            measures: Default::default(),
+        });
+    }
+
+    pub(super) fn check_descent_of(
+        &mut self,
+        measures: [Vec<Term>; 2],
+        claim: Claim,
+        span: Span,
+        goal: Term,
+    ) {
+        self.check(claim, span, span, goal);
+        if let Some(check) = self.checks.last_mut() {
+            check.measures = measures;
+        }
+    }
+
+    /// Gives the locations any values.
+    pub(super) fn cut(&mut self, span: Span, locations: &[Location]) -> &mut Cut {
+        let unknowns = locations.iter().map(|location| self.havoc(location)).collect();
+        let mut values: Vec<_> = locations.iter().map(|it| (it.root, self.read(it.root))).collect();
+        values.dedup();
+        let (step, guard) = (self.steps.len(), self.guard);
+        self.cuts.push_mut(Cut {
+            span,
+            is_loop: false,
+            callee: None,
+            step,
+            guard,
+            unknowns,
+            values,
+        })
     }
 
     /// Nothing that `lower` assumes or checks is known after it.

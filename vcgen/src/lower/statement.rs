@@ -6,7 +6,7 @@ use vcgen_specs::program::{Block, Expr, Place, Stmt, StmtKind, SwitchCase, VarId
 
 use super::aliasing::Location;
 use super::values::Symbolic;
-use super::{Claim, Lowering};
+use super::{Claim, Havoc, Lowering};
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -41,7 +41,10 @@ impl Lowering<'_> {
                 subject.term = self.abbreviate("subject", subject.term);
                 self.switch(&subject, cases, default.as_ref());
             }
-            StmtKind::Loop(looped) => self.cut_loop(looped, statement.is_ghost),
+            StmtKind::Loop(looped) => match self.task.unrolling {
+                None => self.cut_loop(looped, statement.is_ghost),
+                Some(depth) => self.unroll(looped, statement.is_ghost, depth),
+            },
             StmtKind::Break => {
                 let path = self.jump();
                 self.frame.breaks.push(path);
@@ -56,7 +59,13 @@ impl Lowering<'_> {
             }
             StmtKind::Assert(condition) => self.prove(condition, Claim::Assertion, span),
             StmtKind::Assume(condition) => self.assume_expression(condition),
-            StmtKind::Havoc(names) => names.iter().for_each(|&it| self.havoc(&Location::of(it))),
+            StmtKind::Havoc(names) => {
+                for &variable in names {
+                    self.havoc(&Location::of(variable));
+                    let (guard, value) = (self.guard, self.read(variable));
+                    self.havocs.push(Havoc { statement: span, variable, guard, value });
+                }
+            }
             StmtKind::Error(message) => {
                 self.value(message);
                 self.check(Claim::Unreachable, span, span, Term::FALSE);

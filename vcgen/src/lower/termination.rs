@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
             goals.push(self.terms.implies(is_formed, descends));
         }
         let goal = self.terms.all(&goals);
-        self.check_descent(callee, span, goal);
+        self.check_descent(callee, after, span, goal);
     }
 
     /// To name a procedure as a value counts as calling it with any arguments that it accepts.
@@ -83,7 +83,7 @@ impl<'a> Lowering<'a> {
             let (accepts, descends) =
                 (self.terms.all(&premises), self.descends_to(&after, combination.as_ref()));
             let goal = self.terms.implies(accepts, descends);
-            self.aside(|this| this.check_descent(*callee, span, goal));
+            self.aside(|this| this.check_descent(*callee, after, span, goal));
         }
     }
 
@@ -93,7 +93,7 @@ impl<'a> Lowering<'a> {
         }
         let after = self.callee_measure(callee, scope);
         let goal = self.descends_to(&after, None);
-        self.check_descent(callee, span, goal);
+        self.check_descent(callee, after, span, goal);
     }
 
     fn descents(&self, site: Span) -> &'a [Descent] {
@@ -111,9 +111,9 @@ impl<'a> Lowering<'a> {
         self.descends(&self.frame.variant.clone(), after, has_fewer_pairs)
     }
 
-    fn check_descent(&mut self, callee: RoutineId, span: Span, goal: Term) {
+    fn check_descent(&mut self, callee: RoutineId, after: Vec<Term>, span: Span, goal: Term) {
         let has_variant = [callee, self.frame.routine].map(|it| self.program[it].variant.is_some());
         let claim = Claim::RecursionEnds { callee, has_variant: has_variant == [true, true] };
-        self.check(claim, span, span, goal);
+        self.check_descent_of([self.frame.variant.clone(), after], claim, span, goal);
     }
 }

@@ -40,6 +40,15 @@ impl Collector {
     }
 
     pub(crate) fn add_diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
+        self.add_noted_diagnostic(sources, diagnostic, Vec::new());
+    }
+
+    pub(crate) fn add_noted_diagnostic(
+        &mut self,
+        sources: &Sources,
+        diagnostic: &Diagnostic,
+        notes: Vec<String>,
+    ) {
         let Diagnostic { severity, message, primary, secondary, help } = diagnostic;
         let identity = sources[primary.span.file].identity.clone();
         if !self.reported.insert((identity, primary.span.start, message.clone())) {
@@ -48,7 +57,7 @@ impl Collector {
         let explanation = Explanation {
             message: message.clone(),
             labels: self.labels(sources, [primary].into_iter().chain(secondary)),
-            notes: Vec::new(),
+            notes,
             help: help.clone(),
         };
         let message = Message::at(&locate(sources, primary.span), explanation);
@@ -153,11 +162,14 @@ impl Collector {
         obligation: &verify::Obligation,
     ) -> Obligation {
         let failure = obligation.failure();
+        let run = failure.and_then(|it| it.counterexample.as_ref());
         Obligation {
             kind: obligation.kind.name().to_owned(),
             location: locate(subject.sources, obligation.span),
             status: status(failure.map(|it| it.status)),
             aliasing: failure.and_then(|it| aliasing(subject.program, it)),
+            counterexample: run.map(|it| it.inputs.iter().cloned().collect()),
+            reproduce: run.map(|it| format!("vcgen {}", shell_words::join(&it.command))),
             explanation: failure.map(|it| self.explain(subject.sources, alternative, it)),
         }
     }
@@ -209,6 +221,7 @@ fn status(failure: Option<FailureStatus>) -> Status {
         None => Status::Proved,
         Some(FailureStatus::Timeout) => Status::Timeout,
         Some(FailureStatus::Unproved) => Status::Unproved,
+        Some(FailureStatus::Refuted) => Status::Refuted,
         Some(FailureStatus::Error) => Status::Error,
     }
 }

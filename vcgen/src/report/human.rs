@@ -59,38 +59,46 @@ fn write_warning(warning: &Warning, texts: &Texts, out: &mut dyn WriteColor) -> 
     write_diagnostic(head, &warning.message.explanation, texts, out)
 }
 
-/// Failures that differ only in their aliasing are shown once.
+/// An obligation that fails alike under several combinations is shown for the first.
 fn write_failures(body: &Body, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
     let mut failures: IndexMap<_, Vec<_>> = IndexMap::new();
     for obligation in &body.obligations {
-        if let Some(explanation) = &obligation.explanation {
-            let aliasings = failures.entry((&obligation.kind, explanation)).or_default();
-            aliasings.push(obligation.aliasing.as_deref());
+        if let Some(Explanation { message, labels, .. }) = &obligation.explanation {
+            let key = (
+                &obligation.kind,
+                message,
+                labels.first().map(|it| &it.location),
+                obligation.status,
+            );
+            failures.entry(key).or_default().push(obligation);
         }
     }
-    for ((kind, explanation), aliasings) in failures {
-        let mut head = Diagnostic::new(Severity::Error).with_code(kind);
+    for alike in failures.into_values() {
+        let Some(mut explanation) = alike[0].explanation.clone() else { continue };
+        let aliasings: Vec<_> = alike.iter().map(|it| it.aliasing.as_deref()).collect();
         let is_evident = aliasings == [body.alternative.as_deref()];
-        let is_named = |it: &Option<&str>| {
-            let help = explanation.help.as_deref().unwrap_or_default();
-            it.is_some_and(|it| explanation.message.contains(it) || help.contains(it))
-        };
+        let is_named = |it: &Option<&str>| it.is_some_and(|it| explanation.message.contains(it));
         if !is_evident && !aliasings.iter().all(is_named) {
-            head.notes.push(format!("note: {}", describe_aliasings(&aliasings)));
+            explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
         }
-        write_diagnostic(head, explanation, texts, out)?;
+        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("to see it: {it}")));
+        let head = Diagnostic::new(Severity::Error).with_code(&alike[0].kind);
+        write_diagnostic(head, &explanation, texts, out)?;
     }
     Ok(())
 }
 
-fn describe_aliasings(aliasings: &[Option<&str>]) -> String {
+fn describe_aliasings(aliasings: &[Option<&str>], status: Status) -> String {
     let named = aliasings.iter().take(NAMED_COMBINATIONS);
     let mut parts: Vec<_> =
         named.map(|it| format!("with {}", it.unwrap_or("no aliasing"))).collect();
     if let more @ 1.. = aliasings.len() - parts.len() {
         parts.push(format!("with {}", counted(more, "other combination", "other combinations")));
     }
-    format!("it is not proved {}", parts.join(", nor "))
+    match status {
+        Status::Refuted => format!("it fails {}", parts.join(", and ")),
+        _ => format!("it is not proved {}", parts.join(", nor ")),
+    }
 }
 
 fn write_diagnostic(
@@ -122,7 +130,7 @@ fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
         let colour = match body.status {
             Status::Proved => Color::Green,
             Status::Timeout => Color::Yellow,
-            Status::Unproved | Status::Error => Color::Red,
+            Status::Unproved | Status::Refuted | Status::Error => Color::Red,
         };
         write_bold(&format!("  {:<8}", body.status.name()), colour, out)?;
         write!(out, "  {}", body.name)?;

@@ -1,5 +1,6 @@
 //! The report. Its serialised form is the JSON format, so fields may be added but not changed.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 /// Of the JSON formats.
@@ -52,12 +53,13 @@ pub(crate) enum Verdict {
 }
 
 /// From the mildest to the gravest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
     Proved,
     Timeout,
     Unproved,
+    Refuted,
     Error,
 }
 
@@ -127,6 +129,10 @@ pub(crate) struct Obligation {
     pub(crate) status: Status,
     /// The combination under which it fails; `None` if nothing overlaps, or if it is proved.
     pub(crate) aliasing: Option<String>,
+    /// If it is refuted: each input of the run, with its value in the language's syntax.
+    pub(crate) counterexample: Option<IndexMap<String, String>>,
+    /// If it is refuted: a shell command that repeats the run.
+    pub(crate) reproduce: Option<String>,
     /// `None` if it is proved.
     #[serde(flatten)]
     pub(crate) explanation: Option<Explanation>,
@@ -145,6 +151,7 @@ impl Status {
             Self::Proved => "proved",
             Self::Timeout => "timeout",
             Self::Unproved => "unproved",
+            Self::Refuted => "refuted",
             Self::Error => "error",
         }
     }

@@ -5,12 +5,17 @@ use vcgen_specs::program::{Program, RoutineId, RoutineKind};
 use vcgen_specs::{Label, Span};
 
 use super::prover::{Doubt, Limit};
+use super::suspects::Suspicion;
 use super::{Failure, FailureStatus};
+use crate::execute::one_line;
 use crate::lower::{Check, Claim, Lowered, Setting};
+use crate::refute::Counterexample;
 
 /// What the solver could tell of a failure.
 pub(super) struct Fault {
     pub(super) doubt: Doubt,
+    pub(super) run: Option<Counterexample>,
+    pub(super) suspicion: Suspicion,
     /// The `return` or closing brace at which it can fail.
     pub(super) exit: Option<Span>,
     pub(super) fails_only_at_zero: bool,
@@ -34,14 +39,18 @@ pub(super) fn explain(
         secondary: fault.exit.map(|exit| label(exit, "at this exit")).into_iter().collect(),
         notes: Vec::new(),
         help: None,
+        counterexample: None,
     };
     annotate(&mut failure, program, check, lowered.activations[check.activation].routine);
     if fault.fails_only_at_zero {
         failure.primary.message = "this can be 0".to_owned();
         failure.help = Some("subscripts run from 1 to the array's length".to_owned());
     }
+    if let Some(run) = fault.run {
+        return refuted(failure, check, run);
+    }
     match fault.doubt {
-        Doubt::Open => {}
+        Doubt::Open => add_suspicion(&mut failure, program, fault.suspicion),
         Doubt::Limit(limit) => {
             failure.status = FailureStatus::Timeout;
             let (what, flag) = match limit {
@@ -58,6 +67,66 @@ pub(super) fn explain(
         }
     }
     failure
+}
+
+/// What might have been is now known, so the words change.
+fn refuted(mut failure: Failure, check: &Check, run: Counterexample) -> Failure {
+    if let Some(clause) =
+        label_at(&mut failure, check.part).filter(|it| it.message.contains("might"))
+    {
+        *clause = label(run.part, run.values.clone().unwrap_or_default());
+    }
+    if check.claim != Claim::Coverage {
+        failure.message.clone_from(&run.message);
+    }
+    let inputs: Vec<_> =
+        run.inputs.iter().map(|(name, value)| format!("{name} = {}", one_line(value))).collect();
+    for (title, parts, separator) in
+        [("inputs", &inputs, ", "), ("aliases", &run.aliases, "; "), ("path", &run.path, "; ")]
+    {
+        failure
+            .notes
+            .extend((!parts.is_empty()).then(|| format!("{title}: {}", parts.join(separator))));
+    }
+    Failure { status: FailureStatus::Refuted, counterexample: Some(run), ..failure }
+}
+
+fn add_suspicion(failure: &mut Failure, program: &Program, suspicion: Suspicion) {
+    let mut states = Vec::new();
+    for suspect in &suspicion.suspects {
+        let (words, place) = match suspect.callee {
+            _ if suspect.is_loop => {
+                ("the invariant here may be too weak".to_owned(), "at the loop's head")
+            }
+            Some(it) => (
+                format!("the contract of `{}` may be too weak", program[it].name),
+                "after the call",
+            ),
+            None => ("what is known of `post` here may be too weak".to_owned(), "after the call"),
+        };
+        match label_at(failure, suspect.span) {
+            Some(own) => own.message = words,
+            None => failure.secondary.push(label(suspect.span, words)),
+        }
+        states.extend(suspect.state.iter().map(|state| format!("{place}, {state}")));
+    }
+    states.extend(
+        suspicion.inputs.filter(|_| !states.is_empty()).map(|it| format!("at entry, {it}")),
+    );
+    states.reverse();
+    states.extend(
+        suspicion
+            .variant
+            .map(|[before, after]| format!("the variant goes from {before} to {after}")),
+    );
+    if !states.is_empty() {
+        failure.notes.push(format!("the annotations allow this state: {}", states.join("; ")));
+        failure.notes.push("no run was found that fails here".to_owned());
+    }
+}
+
+fn label_at(failure: &mut Failure, span: Span) -> Option<&mut Label> {
+    [&mut failure.primary].into_iter().chain(&mut failure.secondary).find(|it| it.span == span)
 }
 
 fn label(span: Span, message: impl Into<String>) -> Label {

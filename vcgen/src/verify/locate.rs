@@ -8,20 +8,18 @@ use vcgen_solver::Proof;
 use vcgen_specs::aliases::{Combination, Refinement};
 
 use super::explain::{Fault, explain};
-use super::prover::{Doubt, Limit, Prover};
-use super::{BodyOutcome, Failure, Obligation};
-use crate::lower::{Claim, Lowered, Setting};
+use super::prover::{Doubt, Prover};
+use super::suspects::{Suspicion, suspicion};
+use super::{BodyOutcome, Failure, FailureStatus, Obligation};
+use crate::lower::{Claim, Lowered, Task};
+use crate::refute::{Counterexample, Oracle, Target};
 
 /// For one obligation, of the thousands under which it may fail.
 const MOST_NAMED_COMBINATIONS: usize = 16;
 const MOST_REFINEMENTS: usize = 3_000;
 
 /// One for each activation.
-pub(super) fn findings(
-    setting: &Setting,
-    lowered: &mut Lowered,
-    prover: &Prover,
-) -> Vec<BodyOutcome> {
+pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Vec<BodyOutcome> {
     let activations = lowered.activations.iter();
     let mut bodies: Vec<_> =
         activations.map(|it| BodyOutcome::new(it.routine, it.case.part.alternative())).collect();
@@ -30,7 +28,7 @@ pub(super) fn findings(
     }
     let violation = lowered.violation(|_| true);
     let whole = prover.refute_quickly(lowered, &violation).ok();
-    let mut search = Search { setting, lowered, prover, trivial: None };
+    let mut search = Search { task, lowered, prover, trivial: None };
     let mut failed = FxHashSet::default();
     for position in 0..search.lowered.checks.len() {
         let check = &search.lowered.checks[position];
@@ -52,84 +50,137 @@ pub(super) fn findings(
 }
 
 struct Search<'a> {
-    setting: &'a Setting<'a>,
+    task: Task<'a>,
     lowered: &'a mut Lowered,
     prover: &'a Prover,
     /// All the checks that fold to true ask the same question.
     trivial: Option<Proof>,
 }
 
-impl Search<'_> {
-    /// An error holds at least one failure.
-    fn decide(&mut self, check: usize) -> Result<Proof, Vec<Failure>> {
+/// One check under one combination.
+struct Instance {
+    check: usize,
+    /// The activation whose names the combination is of.
+    aliased: usize,
+    aliasing: Combination,
+    violation: Vec<Term>,
+}
+
+/// An error holds at least one failure.
+type Decision = Result<Proof, Vec<Failure>>;
+
+impl<'a> Search<'a> {
+    fn decide(&mut self, check: usize) -> Decision {
         let is_trivial = self.lowered.checks[check].is_trivial();
         if let Some(proof) = self.trivial.filter(|_| is_trivial) {
             return Ok(proof);
         }
         let violation = self.lowered.violation(|it| it == check);
-        let doubt = match self.prover.refute(self.lowered, &violation) {
-            Ok(proof) => return Ok(if is_trivial { *self.trivial.insert(proof) } else { proof }),
-            Err(doubt) => doubt,
-        };
         let activations = &self.lowered.activations;
         let own = self.lowered.checks[check].activation;
         let has_aliases = |&it: &usize| {
             activations[it].case.combination.as_ref().is_none_or(|known| !known.is_empty())
         };
-        let aliased = successors(Some(own), |&it| activations[it].parent).find(has_aliases);
-        let aliased = aliased.unwrap_or(own);
+        let aliased =
+            successors(Some(own), |&it| activations[it].parent).find(has_aliases).unwrap_or(own);
         let known = activations[aliased].case.combination.clone();
-        let faults = match known {
-            None if !matches!(doubt, Doubt::Broken(_)) => {
-                match self.split(aliased, &violation, doubt) {
-                    Ok(proof) => return Ok(proof),
-                    Err(faults) => faults,
+        let instance =
+            Instance { check, aliased, aliasing: known.clone().unwrap_or_default(), violation };
+        let proof = match known {
+            Some(_) => self.settle(&instance).map_err(|failure| vec![*failure])?,
+            None => match self.prover.refute(self.lowered, &instance.violation) {
+                Ok(proof) => proof,
+                Err(doubt @ Doubt::Broken(_)) => {
+                    return Err(vec![self.failure(&instance, doubt, None)]);
                 }
+                Err(doubt) => self.split(&instance, doubt)?,
+            },
+        };
+        Ok(if is_trivial { *self.trivial.insert(proof) } else { proof })
+    }
+
+    /// Attempts at a proof and at a failing run take turns, the cheap ones first.
+    fn settle(&mut self, instance: &Instance) -> Result<Proof, Box<Failure>> {
+        let prover = self.prover;
+        let oracle: Oracle =
+            &|lowered, assertions, probes| prover.model(lowered, assertions, probes);
+        let mut doubt = match prover.refute_quickly(self.lowered, &instance.violation) {
+            Ok(proof) => return Ok(proof),
+            Err(doubt) => doubt,
+        };
+        let mut run = None;
+        if doubt.leaves_solver_usable() {
+            let target = self.target(instance);
+            run =
+                target.as_ref().and_then(|it| it.glance(self.lowered, &instance.violation, oracle));
+            if run.is_none() {
+                doubt = match prover.refute(self.lowered, &instance.violation) {
+                    Ok(proof) => return Ok(proof),
+                    Err(doubt) => doubt,
+                };
+                let has_loops =
+                    self.lowered.cuts.iter().any(|it| it.is_loop) && doubt == Doubt::Open;
+                let is_broken = matches!(doubt, Doubt::Broken(_));
+                run = target.filter(|_| !is_broken).and_then(|it| it.search(has_loops, oracle));
             }
-            known => vec![(known.unwrap_or_default(), violation, doubt)],
+        }
+        Err(Box::new(self.failure(instance, doubt, run)))
+    }
+
+    /// `None` if only an annotation is missing, which no run can show.
+    fn target(&self, instance: &Instance) -> Option<Target<'a>> {
+        let check = &self.lowered.checks[instance.check];
+        let outer = if instance.aliased == 0 {
+            Some(&instance.aliasing)
+        } else {
+            self.task.case.combination.as_ref()
         };
-        let failure = |(aliasing, violation, doubt): Faulty| {
-            let fault = self.investigate(check, &violation, doubt);
-            explain(self.setting, self.lowered, check, (aliased, aliasing), fault)
-        };
-        Err(faults.into_iter().map(failure).collect())
+        check.claim.is_assumed().then(|| Target {
+            task: self.task,
+            outer_combination: outer.cloned().unwrap_or_default(),
+            kind: check.claim.kind(),
+            span: check.span,
+            aliased: self.lowered.activations[instance.aliased].routine,
+            aliasing: instance.aliasing.clone(),
+        })
     }
 
     /// Decides how one name after another overlaps, and passes over each family that is proved.
-    fn split(
-        &mut self,
-        activation: usize,
-        violation: &[Term],
-        doubt: Doubt,
-    ) -> Result<Proof, Vec<Faulty>> {
-        let activation = self.lowered.activations[activation].clone();
+    fn split(&mut self, whole: &Instance, doubt: Doubt) -> Decision {
+        let activation = self.lowered.activations[whole.aliased].clone();
         let part = activation.case.part;
-        let space = part.space(self.setting.program, activation.routine);
+        let space = part.space(self.task.setting.program, activation.routine);
         let mut pending = space.refine(&Refinement::default());
         pending.reverse();
-        let (mut faults, mut last_proof) = (Vec::new(), None);
+        let (mut failures, mut last_proof) = (Vec::new(), None);
         for _ in 0..MOST_REFINEMENTS {
             let Some(refinement) = pending.pop() else { break };
-            let (combination, names) = (refinement.combination(), space.decided(&refinement));
-            let agrees = activation.overlaps.agree(&mut self.lowered.terms, names, &combination);
-            let narrowed = [violation, &[agrees]].concat();
+            let (aliasing, names) = (refinement.combination(), space.decided(&refinement));
+            let agrees = activation.overlaps.agree(&mut self.lowered.terms, names, &aliasing);
+            let instance = Instance {
+                aliasing,
+                violation: [&whole.violation[..], &[agrees]].concat(),
+                ..*whole
+            };
             if !space.undecided(&refinement).is_empty() {
-                match self.prover.refute_quickly(self.lowered, &narrowed) {
+                match self.prover.refute_quickly(self.lowered, &instance.violation) {
                     Ok(proof) => last_proof = Some(proof),
-                    Err(Doubt::Open | Doubt::Limit(Limit::Resources)) => {
+                    Err(doubt) if doubt.leaves_solver_usable() => {
                         pending.extend(space.refine(&refinement).into_iter().rev());
                     }
                     Err(doubt) => {
-                        return Err([faults, vec![(combination, narrowed, doubt)]].concat());
+                        failures.push(self.failure(&instance, doubt, None));
+                        break;
                     }
                 }
-            } else if part.holds(&space, &combination) {
-                match self.prover.refute(self.lowered, &narrowed) {
+            } else if part.holds(&space, &instance.aliasing) {
+                match self.settle(&instance) {
                     Ok(proof) => last_proof = Some(proof),
-                    Err(doubt) => {
-                        let is_costly = doubt != Doubt::Open;
-                        faults.push((combination, narrowed, doubt));
-                        if is_costly || faults.len() == MOST_NAMED_COMBINATIONS {
+                    Err(failure) => {
+                        let is_costly =
+                            matches!(failure.status, FailureStatus::Timeout | FailureStatus::Error);
+                        failures.push(*failure);
+                        if is_costly || failures.len() == MOST_NAMED_COMBINATIONS {
                             break;
                         }
                     }
@@ -137,28 +188,42 @@ impl Search<'_> {
             }
         }
         match last_proof {
-            _ if !faults.is_empty() => Err(faults),
+            _ if !failures.is_empty() => Err(failures),
             Some(proof) if pending.is_empty() => Ok(proof),
-            _ => Err(vec![(Combination::default(), violation.to_vec(), doubt)]),
+            _ => Err(vec![self.failure(whole, doubt, None)]),
         }
     }
 
     /// Asks the few further questions that make a report precise.
-    fn investigate(&mut self, check: usize, violation: &[Term], doubt: Doubt) -> Fault {
-        let check = self.lowered.checks[check].clone();
+    fn failure(
+        &mut self,
+        instance: &Instance,
+        doubt: Doubt,
+        run: Option<Counterexample>,
+    ) -> Failure {
+        let (setting, check) = (self.task.setting, self.lowered.checks[instance.check].clone());
         let is_open = doubt == Doubt::Open;
-        let mut fault = Fault { doubt, exit: None, fails_only_at_zero: false };
+        let suspicion = match run {
+            None if is_open && check.claim.is_assumed() => {
+                suspicion(setting, self.lowered, instance.check, &instance.violation, self.prover)
+            }
+            _ => Suspicion::default(),
+        };
+        let mut fault = Fault { doubt, run, suspicion, exit: None, fails_only_at_zero: false };
         let is_impossible = |lowered: &mut Lowered, condition: Term| {
-            let narrowed = [violation, &[condition]].concat();
+            let narrowed = [&instance.violation[..], &[condition]].concat();
             self.prover.refute_quickly(lowered, &narrowed).is_ok()
         };
         match check.claim {
-            Claim::Postcondition | Claim::Unchanged(_) if is_open => {
+            Claim::Postcondition | Claim::Unchanged(_) if is_open || fault.run.is_some() => {
                 let exits = self.lowered.activations[check.activation].exits.clone();
+                let taken = fault.run.as_ref().map(|run| {
+                    exits.iter().find(|it| Some(it.0) == run.last_statement).or(exits.last())
+                });
                 let is_only = exits.len() == 1;
-                let mut exits = exits.into_iter();
-                let exit = exits.find(|&(_, guard)| is_only || !is_impossible(self.lowered, guard));
-                fault.exit = exit.map(|(span, _)| span);
+                let possible =
+                    || exits.iter().find(|it| is_only || !is_impossible(self.lowered, it.1));
+                fault.exit = taken.unwrap_or_else(possible).map(|&(span, _)| span);
             }
             Claim::InBounds { subscript } if is_open => {
                 let terms = &mut self.lowered.terms;
@@ -169,9 +234,12 @@ impl Search<'_> {
             }
             _ => {}
         }
-        fault
+        explain(
+            setting,
+            self.lowered,
+            instance.check,
+            (instance.aliased, instance.aliasing.clone()),
+            fault,
+        )
     }
 }
-
-/// A combination, the assertions that are not refuted under it, and why not.
-type Faulty = (Combination, Vec<Term>, Doubt);

@@ -6,6 +6,7 @@ mod outcome;
 mod plan;
 mod project;
 mod prover;
+mod suspects;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;

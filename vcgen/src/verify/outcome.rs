@@ -8,6 +8,8 @@ use vcgen_specs::aliases::Combination;
 use vcgen_specs::program::{ObligationKind, RoutineId};
 use vcgen_specs::{Label, Span};
 
+use crate::refute::Counterexample;
+
 /// The result for one program.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outcome {
@@ -51,6 +53,7 @@ pub(crate) struct Failure {
     pub(crate) secondary: Vec<Label>,
     pub(crate) notes: Vec<String>,
     pub(crate) help: Option<String>,
+    pub(crate) counterexample: Option<Counterexample>,
 }
 
 /// From the mildest to the gravest; a body has the gravest of its obligations'.
@@ -58,6 +61,8 @@ pub(crate) struct Failure {
 pub(crate) enum FailureStatus {
     Timeout,
     Unproved,
+    /// The interpreter saw it fail.
+    Refuted,
     Error,
 }
 

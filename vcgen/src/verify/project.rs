@@ -131,11 +131,17 @@ impl<'p> Project<'p> {
                 Some(_) => doubted.get(&id).copied().unwrap_or(Standing::Proved),
                 None => self.standing(id, prover),
             };
-            let task =
-                Task { setting, routine, case, standing: &standing, uses_induction: induction };
+            let task = Task {
+                setting,
+                routine,
+                case,
+                standing: &standing,
+                uses_induction: induction,
+                unrolling: None,
+            };
             let mut lowered = lower(task);
             let (start, spent) = (Instant::now(), prover.resources());
-            let mut found = findings(setting, &mut lowered, prover);
+            let mut found = findings(task, &mut lowered, prover);
             (found[0].time, found[0].resources) = (start.elapsed(), prover.resources() - spent);
 
             let mut is_settled = true;

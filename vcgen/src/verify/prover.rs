@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
-use vcgen_logic::{Effort, Posed, Question, Term};
-use vcgen_solver::{Answer, Attempt, Proof, Solver, Strategy};
+use vcgen_logic::{Effort, Posed, Probe, Question, Term};
+use vcgen_solver::{Answer, Attempt, Model, Proof, Solver, Strategy};
 
 use super::Options;
 use crate::lower::Lowered;
@@ -30,6 +30,13 @@ pub(super) enum Limit {
     Resources,
     Time,
     Memory,
+}
+
+impl Doubt {
+    /// Whether further questions are likely to be answered in time.
+    pub(super) fn leaves_solver_usable(&self) -> bool {
+        matches!(self, Self::Open | Self::Limit(Limit::Resources))
+    }
 }
 
 pub(super) type Verdict = Result<Proof, Doubt>;
@@ -100,6 +107,27 @@ impl Prover {
             }
         }
         verdict(first)
+    }
+
+    /// From a fresh context, so that it does not depend on earlier queries. With quantifiers it may
+    /// be only a guess.
+    pub(super) fn model(
+        &self,
+        lowered: &mut Lowered,
+        assertions: &[Term],
+        probes: &[Probe<Term>],
+    ) -> Option<Model> {
+        let question = Question { probes, ..Question::new(assertions, Effort::Thorough) };
+        let posed = lowered.terms.pose(&lowered.theory, &question);
+        match self.ask(
+            &posed,
+            Strategy::Matching,
+            self.budget(0.02).max(SHARED_RESOURCES),
+            Instant::now(),
+        ) {
+            Answer::Sat(model) | Answer::Unknown(model) => Some(model),
+            _ => None,
+        }
     }
 
     fn budget(&self, share: f64) -> u64 {

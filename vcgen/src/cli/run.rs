@@ -1,0 +1,197 @@
+//! `vcgen run`
+
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
+use std::path::PathBuf;
+use std::slice;
+
+use vcgen_specs::calls::CallGraph;
+use vcgen_specs::program::{Type, VarId};
+use vcgen_specs::run::{self, Ending, Event, Host, Settings, Start, StopReason, Value};
+use vcgen_specs::{Severity, Span};
+
+use super::flags::Mode;
+use super::programs::check_one;
+use super::{Exit, Output};
+use crate::execute::{Draws, NamedStart, describe_ending, describe_event, read_call, read_value};
+use crate::report::{Collector, Message, counted, printable};
+use crate::verify::Subject;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A file, or - for standard input
+    file: PathBuf,
+    /// Run one procedure, as in 'swap(x, a[2])', and print its outputs
+    #[arg(long, value_name = "CALL")]
+    call: Option<String>,
+    /// The value of a variable or import of --call, as in 'a=[1, 2]' (repeatable)
+    #[arg(long = "let", value_name = "NAME=VALUE", requires = "call")]
+    lets: Vec<String>,
+    /// Skip contracts, invariants, variants, assertions and ghost code
+    #[arg(long)]
+    unchecked: bool,
+    /// Whether variants of procedures and loops are checked
+    #[arg(long, default_value = "total")]
+    mode: Mode,
+    /// Show each step on standard error
+    #[arg(long)]
+    trace: bool,
+    /// Where `havoc` draws its values from
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
+    /// The value that the next `havoc` gives (repeatable)
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    havoc: Vec<String>,
+    /// Stop after this many steps
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_steps)]
+    max_steps: u64,
+    /// Stop at this depth of calls
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_depth)]
+    max_depth: usize,
+    /// Stop when all arrays together hold this many elements
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_elements)]
+    max_elements: usize,
+}
+
+pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
+    let mut collector = Collector::default();
+    let mut exit = None;
+    if let Some(program) = check_one(&arguments.file, &mut collector) {
+        // Static warnings are for `check`.
+        collector = Collector::default();
+        match arguments.execute(program.subject(), &mut collector, output) {
+            Ok(code) => exit = Some(code),
+            Err(Fault::Usage(message)) => collector.add_error(Message::general(message)),
+            Err(Fault::Output(error)) => {
+                return Err(io::Error::other(format!("cannot write to standard output: {error}")));
+            }
+        }
+    }
+    let (report, texts) = collector.into_checked();
+    Ok(exit.unwrap_or(output.messages(&report, &texts)?))
+}
+
+enum Fault {
+    Usage(String),
+    Output(io::Error),
+}
+
+impl Arguments {
+    fn execute(
+        &self,
+        subject: Subject,
+        collector: &mut Collector,
+        output: &Output,
+    ) -> Result<Exit, Fault> {
+        let program = subject.program;
+        let named = match &self.call {
+            Some(call) => read_call(subject, call, &self.lets).map_err(Fault::Usage)?,
+            None => NamedStart::new(Start::of_program(program), program),
+        };
+        let settings = Settings {
+            correctness: self.mode.into(),
+            checks_annotations: !self.unchecked,
+            max_steps: self.max_steps,
+            max_depth: self.max_depth,
+            max_elements: self.max_elements,
+        };
+        let mut terminal = Terminal {
+            subject,
+            out: BufWriter::new(io::stdout().lock()),
+            tracer: self.trace.then_some(output),
+            given: self.havoc.iter(),
+            draws: Draws::new(program, self.seed),
+            fault: None,
+        };
+        let outcome =
+            run::run(program, &CallGraph::new(program), &named.start, &settings, &mut terminal);
+        if let Ending::Finished(result) = &outcome.ending {
+            let result =
+                program[named.start.routine].result.map(|it| &program[it]).zip(result.as_ref());
+            let result = result.map(|(it, value)| (it.name.clone(), value.show(&it.ty, program)));
+            for (name, value) in named.bindings(&outcome.cells, program).into_iter().chain(result) {
+                terminal.line(&format!("{name} = {value}"));
+            }
+        }
+        terminal.finish()?;
+        if outcome.skipped > 0 {
+            let skipped = counted(outcome.skipped as usize, "check was", "checks were");
+            output.aside(format!("note: {skipped} skipped, as too costly or not evaluable\n"));
+        }
+        let Some((diagnostic, notes)) = describe_ending(subject, &outcome.ending, &settings) else {
+            return Ok(Exit::Success);
+        };
+        let is_failure = diagnostic.severity == Severity::Error;
+        collector.add_noted_diagnostic(subject.sources, &diagnostic, notes);
+        let is_misuse =
+            matches!(&outcome.ending, Ending::Stopped(it) if it.reason == StopReason::Unevaluable);
+        Ok(if is_misuse {
+            Exit::BadInput
+        } else if is_failure {
+            Exit::NotProved
+        } else {
+            Exit::Success
+        })
+    }
+}
+
+struct Terminal<'a> {
+    subject: Subject<'a>,
+    out: BufWriter<StdoutLock<'static>>,
+    tracer: Option<&'a Output>,
+    given: slice::Iter<'a, String>,
+    draws: Draws<'a>,
+    fault: Option<Fault>,
+}
+
+impl Terminal<'_> {
+    fn line(&mut self, text: &str) {
+        let mut written = writeln!(self.out, "{text}");
+        if self.tracer.is_some() {
+            written = written.and_then(|()| self.out.flush());
+        }
+        self.fault = self.fault.take().or(written.err().map(Fault::Output));
+    }
+
+    /// A reader that stops early ends the run, and is no fault.
+    fn finish(mut self) -> Result<(), Fault> {
+        match self.fault.or(self.out.flush().err().map(Fault::Output)) {
+            Some(Fault::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            fault => fault.map_or(Ok(()), Err),
+        }
+    }
+}
+
+impl Host for Terminal<'_> {
+    fn havoc(&mut self, _: Span, variable: VarId, current: &Value) -> Value {
+        let variable = &self.subject.program[variable];
+        let Some(text) = self.given.next() else {
+            return self
+                .draws
+                .value(&variable.ty, current.lengths())
+                .unwrap_or_else(|| current.clone());
+        };
+        let cause = match read_value(text, &variable.ty, self.subject.program) {
+            Ok(value) if value.lengths() == current.lengths() => return value,
+            Ok(_) => format!("`{text}` has other lengths"),
+            Err(cause) => cause,
+        };
+        self.fault =
+            Some(Fault::Usage(format!("`--havoc` does not fit `{}`: {cause}", variable.name)));
+        current.clone()
+    }
+
+    fn observe(&mut self, event: Event, depth: usize) -> bool {
+        match (event, self.tracer) {
+            (Event::Print(Value::String(text)), _) => self.line(text),
+            (Event::Print(value), _) => self.line(&value.show(&Type::Int, self.subject.program)),
+            (_, Some(output)) => {
+                let (line, text) = describe_event(self.subject, event).unwrap_or_default();
+                let indent = 2 * depth.min(30) + if line.is_some() { 0 } else { 2 };
+                let line = line.map(|it| it.to_string()).unwrap_or_default();
+                output.aside(format!("{line:>4} | {:indent$}{}\n", "", printable(&text)));
+            }
+            _ => {}
+        }
+        self.fault.is_none()
+    }
+}

@@ -1,0 +1,77 @@
+//! Searches for a run that fails a given obligation. Models and random draws only suggest inputs:
+//! what counts is that the interpreter ran them and saw the failure.
+
+mod counterexample;
+mod layout;
+mod model;
+mod random;
+mod shrink;
+mod trial;
+
+pub(crate) use counterexample::Counterexample;
+pub(crate) use model::{Reader, probe};
+
+use vcgen_logic::{Probe, Term};
+use vcgen_solver::Model;
+use vcgen_specs::Span;
+use vcgen_specs::aliases::Combination;
+use vcgen_specs::program::{ObligationKind, RoutineId};
+
+use crate::lower::{Case, Lowered, Task, lower};
+use trial::Candidate;
+
+const FIRST_DRAWS: u64 = 24;
+const FURTHER_DRAWS: u64 = 600;
+/// How often loops are unrolled, in turn.
+const UNROLLINGS: [usize; 3] = [2, 6, 20];
+
+/// Gives values to the probes under which the assertions may hold.
+pub(crate) type Oracle<'a> = &'a dyn Fn(&mut Lowered, &[Term], &[Probe<Term>]) -> Option<Model>;
+
+/// An obligation under one combination.
+pub(crate) struct Target<'a> {
+    /// Of the top-level routine in whose proof it arises.
+    pub(crate) task: Task<'a>,
+    pub(crate) outer_combination: Combination,
+    pub(crate) kind: ObligationKind,
+    pub(crate) span: Span,
+    pub(crate) aliased: RoutineId,
+    pub(crate) aliasing: Combination,
+}
+
+impl Target<'_> {
+    /// Cheap enough to try before the costly attempts at a proof. `violation` says that it fails.
+    pub(crate) fn glance(
+        &self,
+        lowered: &mut Lowered,
+        violation: &[Term],
+        oracle: Oracle,
+    ) -> Option<Counterexample> {
+        let found =
+            self.by_chance(0..FIRST_DRAWS).or_else(|| self.by_model(lowered, violation, oracle));
+        found.and_then(|it| self.present(it))
+    }
+
+    /// For when the model's state is one that annotations allow, but no run reaches.
+    pub(crate) fn search(&self, has_loops: bool, oracle: Oracle) -> Option<Counterexample> {
+        let unrolled = || {
+            let case =
+                &Case { combination: Some(self.outer_combination.clone()), ..*self.task.case };
+            UNROLLINGS.into_iter().filter(|_| has_loops).find_map(|depth| {
+                let mut lowered = lower(Task { case, unrolling: Some(depth), ..self.task });
+                let checks = lowered.checks.iter();
+                let is_target: Vec<_> =
+                    checks.map(|it| (it.claim.kind(), it.span) == (self.kind, self.span)).collect();
+                let violation = lowered.violation(|it| is_target[it]);
+                self.by_model(&mut lowered, &violation, oracle)
+            })
+        };
+        let found = self.by_chance(FIRST_DRAWS..FIRST_DRAWS + FURTHER_DRAWS).or_else(unrolled);
+        found.and_then(|it| self.present(it))
+    }
+
+    fn present(&self, found: Candidate) -> Option<Counterexample> {
+        let smallest = self.shrink(found);
+        self.counterexample(smallest)
+    }
+}
