@@ -3,6 +3,8 @@
 mod aliases;
 mod calls;
 mod check;
+mod fuzzed;
 mod load;
 mod parsing;
+mod promises;
 mod syntax;
