@@ -1,0 +1,197 @@
+//! Holds a report against runs.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::Deserialize;
+use vcgen_specs::Span;
+use vcgen_specs::aliases::{AliasSpace, BodyChoice};
+use vcgen_specs::program::{Role, VarId};
+use vcgen_specs::run::{Activation, Ending, Failure, Value};
+
+use super::dice::Dice;
+use super::generate::Profile;
+use super::runs::Experiment;
+use super::specimen::Specimen;
+use super::tally::Tally;
+
+/// Up to here, a report names every combination under which an obligation fails.
+pub(super) const MOST_LISTED_COMBINATIONS: usize = 16;
+
+/// A counterexample leaves open which of several equal elements a name is.
+const PLACEMENTS: usize = 200;
+
+#[derive(Deserialize)]
+pub(super) struct Body {
+    pub(super) file: String,
+    name: String,
+    alternative: Option<String>,
+    resources: u64,
+    obligations: Vec<Obligation>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Obligation {
+    kind: String,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+    status: String,
+    aliasing: Option<String>,
+    counterexample: Option<BTreeMap<String, String>>,
+}
+
+impl Specimen {
+    /// The error says where the report and the runs disagree.
+    pub(super) fn judge(&self, bodies: &[Body], tally: &mut Tally) -> Result<(), String> {
+        let (mut finished, mut failed) = (HashSet::new(), HashSet::new());
+        for experiment in &self.experiments {
+            tally.add("runs");
+            match self.runnable.run(experiment) {
+                Ending::Finished(_) => {
+                    tally.add("runs finished");
+                    finished.insert(&self.runnable.program[experiment.start.routine].name);
+                }
+                Ending::Stopped(_) => tally.add("runs stopped"),
+                Ending::Failed(failure) => {
+                    tally.add("runs failed");
+                    self.expect_doubt(&failure, bodies).map_err(|error| {
+                        format!("{error}\nThe run is of {}", self.runnable.describe(experiment))
+                    })?;
+                    if failed.insert((failure.kind, failure.span)) {
+                        tally.add("seen to fail");
+                        tally.add(&format!("seen to fail: {}", failure.kind.name()));
+                    }
+                }
+            }
+        }
+        for body in bodies {
+            for obligation in &body.obligations {
+                tally.add("obligations");
+                tally.add(&format!("obligations {}", obligation.status));
+                let needed_solver = body.resources > 0 && finished.contains(&body.name);
+                match obligation.status.as_str() {
+                    "proved" if needed_solver => {
+                        tally.add(&format!(
+                            "proved where the solver ran and a run finished: {}",
+                            obligation.kind
+                        ));
+                    }
+                    "refuted" => self.replay(body, obligation, tally)?,
+                    "unproved" if self.profile == Profile::Straight => {
+                        return Err(format!(
+                            "decidable, but not decided in {}: {obligation:?}",
+                            body.name
+                        ));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn is_body(&self, body: &Body, Activation { routine, body: choice, .. }: &Activation) -> bool {
+        let routine = &self.runnable.program[*routine];
+        let header = match *choice {
+            Some(BodyChoice::Alternative(it)) => Some(routine.alternatives()[it].header),
+            Some(BodyChoice::Main) | None => None,
+        };
+        body.name == routine.name
+            && body.alternative.as_deref() == header.map(|it| self.runnable.sources.text(it))
+    }
+
+    fn is_obligation(&self, obligation: &Obligation, failure: &Failure) -> bool {
+        let ends = [failure.span, Span { start: failure.span.end, ..failure.span }];
+        let ends = ends.map(|it| self.runnable.sources.position(it)).map(|it| (it.line, it.column));
+        obligation.kind == failure.kind.name()
+            && ends
+                == [
+                    (obligation.line, obligation.column),
+                    (obligation.end_line, obligation.end_column),
+                ]
+    }
+
+    /// An obligation that the report leaves out is as wrong as one that it calls proved.
+    fn expect_doubt(&self, failure: &Failure, bodies: &[Body]) -> Result<(), String> {
+        let activation = failure.stack.last().unwrap();
+        let space = AliasSpace::admitted(&self.runnable.program, activation.routine);
+        let aliasing = space.header(&activation.combination);
+        let all = AliasSpace::new(&self.runnable.program, activation.routine);
+        let is_listed = all.at_most(MOST_LISTED_COMBINATIONS).is_some();
+        let own = bodies.iter().filter(|body| self.is_body(body, activation));
+        let own =
+            own.flat_map(|body| &body.obligations).filter(|it| self.is_obligation(it, failure));
+        let own: Vec<_> = own.collect();
+        if own.iter().any(|it| it.status != "proved" && (!is_listed || it.aliasing == aliasing)) {
+            return Ok(());
+        }
+        let (kind, line) = (failure.kind.name(), self.runnable.sources.position(failure.span).line);
+        Err(format!(
+            "wrong proof: `{kind}` fails on line {line} under {aliasing:?}: {}\nThe report has {own:?}",
+            failure.message
+        ))
+    }
+
+    /// Runs the inputs that the report shows.
+    fn replay(
+        &self,
+        body: &Body,
+        obligation: &Obligation,
+        tally: &mut Tally,
+    ) -> Result<(), String> {
+        let program = &self.runnable.program;
+        let (id, routine) = program.routines().find(|it| it.1.name == body.name).unwrap();
+        let space = AliasSpace::new(program, id);
+        let combination = space.combinations().find(|it| space.header(it) == obligation.aliasing);
+        let inputs = obligation.counterexample.as_ref();
+        let shown = |name: VarId| parse(inputs?.get(&program[name].name)?);
+        let is_complete =
+            routine.inputs().all(|it| program[it].role == Role::Out || shown(it).is_some());
+        let Some(combination) = combination.filter(|_| is_complete) else {
+            return Err(format!("refuted, but the inputs are incomplete: {obligation:?}"));
+        };
+        // An `out` parameter is not shown, and has the value of any name for its location.
+        let value = |name: VarId| {
+            let is_twin =
+                |&it: &VarId| combination.overlap(it, name) && program[it].ty == program[name].ty;
+            shown(name).or_else(|| routine.inputs().filter(is_twin).find_map(shown))
+        };
+        let dice = Dice::new(self.seed);
+        let fails = |havoc_seed| {
+            let start = self.runnable.start(id, &combination, &dice, value, true);
+            let experiment = start.map(|start| Experiment {
+                start,
+                is_aliased: !combination.is_empty(),
+                havoc_seed,
+            });
+            matches!(experiment.map(|it| self.runnable.run(&it)), Some(Ending::Failed(failure))
+                if self.is_obligation(obligation, &failure) && self.is_body(body, failure.stack.last().unwrap()))
+        };
+        if (0..PLACEMENTS as u64).any(fails) {
+            tally.add("refutations replayed");
+        } else if self.text.contains("havoc") {
+            tally.add("refutations not replayed, in programs with `havoc`");
+        } else {
+            return Err(format!(
+                "refuted in {}, but those inputs do not fail there: {obligation:?}",
+                body.name
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// Reads a number, a truth value, or an array of one or two dimensions.
+fn parse(text: &str) -> Option<Value> {
+    if !text.starts_with('[') {
+        return text.parse().map(Value::Bool).ok().or_else(|| text.parse().map(Value::Int).ok());
+    }
+    let words = text.split(['[', ']', ',', ' ']).filter(|it| !it.is_empty());
+    let elements = words.map(parse).collect::<Option<Vec<_>>>()?;
+    let lengths = match text.matches('[').count() - 1 {
+        0 => vec![elements.len()],
+        rows => vec![rows, elements.len() / rows],
+    };
+    Some(Value::array(lengths, |it| elements[it].clone()))
+}

@@ -1,0 +1,123 @@
+//! Soundness against execution: nothing that is proved of a random program fails when it runs.
+//!
+//! `VCGEN_RANDOM_COUNT` and `VCGEN_RANDOM_SEED` say how many programs to try, and the first one's
+//! seed. The others have the seeds that follow, so a count of 1 repeats any one of them.
+
+mod dice;
+mod draft;
+mod generate;
+mod judge;
+mod runs;
+mod specimen;
+mod tally;
+
+use std::collections::HashMap;
+use std::env;
+use std::ops::Range;
+
+use libtest_mimic::Trial;
+use serde::Deserialize;
+use vcgen_specs::aliases::AliasSpace;
+use vcgen_specs::with_large_stack;
+
+use crate::sandbox::Sandbox;
+use crate::trials;
+use generate::Profile;
+use judge::{Body, MOST_LISTED_COMBINATIONS};
+use specimen::Specimen;
+use tally::Tally;
+
+const QUICK_COUNT: u64 = 300;
+const BATCH: u64 = 300;
+
+pub(crate) fn trials() -> Vec<Trial> {
+    trials![what_is_proved_never_fails]
+}
+
+fn what_is_proved_never_fails() {
+    let setting = |name| env::var(name).ok().map(|it| it.parse::<u64>().expect(name));
+    let (count, first) = (setting("VCGEN_RANDOM_COUNT"), setting("VCGEN_RANDOM_SEED").unwrap_or(0));
+    let end = first + count.unwrap_or(QUICK_COUNT);
+    let (mut tally, mut faults) = (Tally::default(), Vec::new());
+    for start in (first..end).step_by(BATCH as usize) {
+        let found = with_large_stack(|| try_batch(start..end.min(start + BATCH), &mut tally));
+        for (seed, fault) in found {
+            eprintln!("VCGEN_RANDOM_SEED={seed} VCGEN_RANDOM_COUNT=1: {fault}");
+            faults.push(seed);
+        }
+    }
+    if count.is_some() {
+        println!("\n{tally}");
+    }
+    assert!(faults.is_empty(), "reports and runs disagree for the seeds {faults:?}");
+    if end - first >= QUICK_COUNT {
+        expect_substance(&tally);
+    }
+}
+
+/// The seeds whose programs show a fault, each with its description.
+fn try_batch(seeds: Range<u64>, tally: &mut Tally) -> Vec<(u64, String)> {
+    #[derive(Deserialize)]
+    struct Report {
+        errors: Vec<serde_json::Value>,
+        bodies: Vec<Body>,
+    }
+
+    let specimens: Vec<_> = seeds.clone().map(Specimen::new).collect();
+    let file = |specimen: &Specimen| format!("programs/{}.acl", specimen.seed);
+    let sandbox =
+        specimens.iter().fold(Sandbox::new(), |sandbox, it| sandbox.with(file(it), &it.text));
+    let run = sandbox.run("verify --format json --timeout 1 programs");
+    let report: Report = serde_json::from_str(&run.stdout)
+        .unwrap_or_else(|error| panic!("seeds {seeds:?}: {error}\n{}", run.stderr));
+    assert!(report.errors.is_empty(), "seeds {seeds:?}: {:#?}", report.errors);
+    let mut bodies = HashMap::<_, Vec<_>>::new();
+    for body in report.bodies {
+        bodies.entry(body.file.clone()).or_default().push(body);
+    }
+    let judge = |specimen: &Specimen| {
+        count_features(specimen, tally);
+        let fault = specimen.judge(&bodies[&file(specimen)], tally).err()?;
+        let lines =
+            (1..).zip(specimen.text.lines()).map(|(it, line)| format!("/*{it:3}*/ {line}\n"));
+        Some((specimen.seed, format!("{fault}\n{}", lines.collect::<String>())))
+    };
+    specimens.iter().filter_map(judge).collect()
+}
+
+fn count_features(specimen: &Specimen, tally: &mut Tally) {
+    tally.add("programs");
+    if specimen.profile == Profile::Straight {
+        tally.add("programs that must be decided");
+    }
+    let program = &specimen.runnable.program;
+    let listed = |(id, _)| AliasSpace::admitted(program, id).at_most(MOST_LISTED_COMBINATIONS);
+    if program.routines().any(|routine| listed(routine).is_none()) {
+        tally.add("programs with many combinations");
+    }
+}
+
+fn expect_substance(tally: &Tally) {
+    tally.expect("programs that must be decided", 10, "programs");
+    tally.expect("programs with many combinations", 2, "programs");
+    tally.expect("runs finished", 30, "runs");
+    tally.expect("runs failed", 10, "runs");
+    tally.expect("seen to fail", 80, "programs");
+    tally.expect("obligations proved", 60, "obligations");
+    tally.expect("refutations replayed", 50, "programs");
+    for kind in [
+        "assertion",
+        "postcondition",
+        "invariant-preserved",
+        "precondition",
+        "index",
+        "termination",
+    ] {
+        tally.expect(
+            &format!("proved where the solver ran and a run finished: {kind}"),
+            10,
+            "programs",
+        );
+        tally.expect(&format!("seen to fail: {kind}"), 0, "programs");
+    }
+}
