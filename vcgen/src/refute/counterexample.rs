@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use vcgen_specs::Span;
-use vcgen_specs::program::Correctness;
+use vcgen_specs::program::{Correctness, Role};
 use vcgen_specs::run::{Event, Settings};
 
 use super::Target;
@@ -15,7 +15,7 @@ const MOST_PATH_STEPS: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Counterexample {
-    /// Each parameter and import, with its value.
+    /// Each import and each parameter that is not `out`, with its value.
     pub(crate) inputs: Vec<(String, String)>,
     /// As "x and y are the same variable", or "b is a[2]".
     pub(crate) aliases: Vec<String>,
@@ -83,7 +83,9 @@ impl Target<'_> {
             let value = array
                 .and_then(|it| it.elements().get(it.offset(&address.subscripts)?))
                 .unwrap_or(whole);
-            inputs.push((input.name.clone(), value.show(&input.ty, program)));
+            if input.role != Role::Out {
+                inputs.push((input.name.clone(), value.show(&input.ty, program)));
+            }
             if array.is_some() {
                 aliases.push(format!("{} is {}", input.name, named.argument(address, program)));
             } else if let Some((first, _)) = addressed[..position].iter().find(|it| it.1 == address)

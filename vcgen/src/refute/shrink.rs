@@ -22,9 +22,19 @@ impl Target<'_> {
             let mut position = 0;
             while let Some(value) = slot(&mut best, position).cloned() {
                 let mut smaller = None;
-                for value in simpler(&value) {
+                // Inputs that are equal often must stay so.
+                let is_repeated = matches!(value, Value::Int(_))
+                    && best.start.cells.iter().filter(|&it| *it == value).count() > 1;
+                let ways = if is_repeated { &[true, false][..] } else { &[false] };
+                for (new, &is_joint) in
+                    simpler(&value).iter().flat_map(|it| ways.iter().map(move |way| (it, way)))
+                {
                     let mut candidate = best.clone();
-                    slot(&mut candidate, position).into_iter().for_each(|it| *it = value.clone());
+                    slot(&mut candidate, position).into_iter().for_each(|it| *it = new.clone());
+                    if is_joint {
+                        let equal = candidate.start.cells.iter_mut().filter(|it| **it == value);
+                        equal.for_each(|it| *it = new.clone());
+                    }
                     if runs_left == 0 || steps_left == 0 {
                         return best;
                     } else if !has_valid_addresses(&candidate) {

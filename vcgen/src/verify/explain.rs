@@ -185,7 +185,7 @@ fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: Routin
         }
         Claim::LoopEnds(Some(variant)) => {
             primary = whole("");
-            also(variant, "this might not go down, or might be negative");
+            also(variant, "this must go down, from 0 or more");
         }
         Claim::LoopEnds(None) => {
             primary = whole("it has no variant");
@@ -194,7 +194,7 @@ fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: Routin
         Claim::RecursionEnds { callee, has_variant } => {
             primary = whole("this can lead back to the same body");
             if let Some(variant) = &program[own].variant {
-                also(variant.span, "this might not go down, or might be negative");
+                also(variant.span, "this must go down, from 0 or more");
             }
             if let Some(variant) = program[callee].variant.as_ref().filter(|_| callee != own) {
                 also(variant.span, "it is compared with this");

@@ -1,6 +1,7 @@
 //! Proves a lowered body whole or, failing that, finds the checks and combinations at fault.
 
 use std::iter::successors;
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 use vcgen_logic::Term;
@@ -88,7 +89,7 @@ impl<'a> Search<'a> {
             Instance { check, aliased, aliasing: known.clone().unwrap_or_default(), violation };
         let proof = match known {
             Some(_) => self.settle(&instance).map_err(|failure| vec![*failure])?,
-            None => match self.prover.refute(self.lowered, &instance.violation) {
+            None => match self.prover.refute(self.lowered, &instance.violation, Instant::now()) {
                 Ok(proof) => proof,
                 Err(doubt @ Doubt::Broken(_)) => {
                     return Err(vec![self.failure(&instance, doubt, None)]);
@@ -104,26 +105,27 @@ impl<'a> Search<'a> {
         let prover = self.prover;
         let oracle: Oracle =
             &|lowered, assertions, probes| prover.model(lowered, assertions, probes);
-        let mut doubt = match prover.refute_quickly(self.lowered, &instance.violation) {
+        let start = Instant::now();
+        let doubt = match prover.refute_quickly(self.lowered, &instance.violation) {
             Ok(proof) => return Ok(proof),
             Err(doubt) => doubt,
         };
-        let mut run = None;
-        if doubt.leaves_solver_usable() {
-            let target = self.target(instance);
-            run =
-                target.as_ref().and_then(|it| it.glance(self.lowered, &instance.violation, oracle));
-            if run.is_none() {
-                doubt = match prover.refute(self.lowered, &instance.violation) {
-                    Ok(proof) => return Ok(proof),
-                    Err(doubt) => doubt,
-                };
-                let has_loops =
-                    self.lowered.cuts.iter().any(|it| it.is_loop) && doubt == Doubt::Open;
-                let is_broken = matches!(doubt, Doubt::Broken(_));
-                run = target.filter(|_| !is_broken).and_then(|it| it.search(has_loops, oracle));
-            }
+        let glancing = Instant::now();
+        let target = self.target(instance);
+        let first_look = target.as_ref().filter(|_| doubt.leaves_solver_usable());
+        if let Some(run) =
+            first_look.and_then(|it| it.glance(self.lowered, &instance.violation, oracle))
+        {
+            return Err(Box::new(self.failure(instance, doubt, Some(run))));
         }
+        let doubt =
+            match prover.refute(self.lowered, &instance.violation, start + glancing.elapsed()) {
+                Ok(proof) => return Ok(proof),
+                Err(doubt) => doubt,
+            };
+        let has_loops = self.lowered.cuts.iter().any(|it| it.is_loop) && doubt == Doubt::Open;
+        let target = target.filter(|_| !matches!(doubt, Doubt::Broken(_)));
+        let run = target.and_then(|it| it.search(has_loops, oracle));
         Err(Box::new(self.failure(instance, doubt, run)))
     }
 

@@ -62,23 +62,30 @@ impl Prover {
     /// That the assertions cannot all hold, if that is easy.
     pub(super) fn refute_quickly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
         let posed = pose(lowered, assertions, Effort::Lean);
-        verdict(self.ask_shared(&posed, Instant::now()))
+        // Few distinct limits, since Z3 must be reconfigured for each.
+        let size = posed.query.nodes.len().next_power_of_two() as u64;
+        let resources =
+            SHARED_RESOURCES.max(size * SHARED_RESOURCES_PER_NODE).min(self.budget(0.2));
+        verdict(self.ask(&posed, Strategy::Shared, resources, self.timeout / 4))
     }
 
-    /// That the assertions cannot all hold.
-    pub(super) fn refute(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
-        let start = Instant::now();
+    /// That the assertions cannot all hold, in fresh contexts, within the timeout from `start`.
+    pub(super) fn refute(
+        &self,
+        lowered: &mut Lowered,
+        assertions: &[Term],
+        start: Instant,
+    ) -> Verdict {
+        let time_left = || self.timeout.saturating_sub(start.elapsed());
         let lean = pose(lowered, assertions, Effort::Lean);
         let is_final = |answer: &Answer, posed: &Posed| match answer {
             Answer::Sat(_) => posed.is_complete,
-            Answer::Unknown(_) | Answer::OutOfResources => false,
-            _ => true,
+            Answer::Unknown(_) | Answer::OutOfResources | Answer::OutOfTime => false,
+            Answer::Unsat(_) | Answer::OutOfMemory | Answer::Broken(_) => true,
         };
-        let shared = self.ask_shared(&lean, start);
-        if is_final(&shared, &lean) {
-            return verdict(shared);
-        }
-        let first = self.ask(&lean, Strategy::Matching, self.budget(0.3), start);
+        // In nonlinear arithmetic Z3 may not count its work, and other attempts often succeed.
+        let time = if lean.query.is_nonlinear() { time_left() / 2 } else { time_left() };
+        let first = self.ask(&lean, Strategy::Matching, self.budget(0.3), time);
         if is_final(&first, &lean) {
             return verdict(first);
         }
@@ -99,9 +106,13 @@ impl Prover {
             (&thorough, Strategy::Models, 0.05, has_quantifier),
         ];
         for (posed, strategy, share, _) in attempts.into_iter().filter(|attempt| attempt.3) {
-            match self.ask(posed, strategy, self.budget(share), start) {
+            if time_left().is_zero() {
+                break;
+            }
+            let time = if is_nonlinear { time_left() / 2 } else { time_left() };
+            match self.ask(posed, strategy, self.budget(share), time) {
                 // The first attempt has already said why there is no proof.
-                Answer::OutOfTime | Answer::OutOfMemory => break,
+                Answer::OutOfMemory => break,
                 answer if is_final(&answer, posed) => return verdict(answer),
                 _ => {}
             }
@@ -123,7 +134,7 @@ impl Prover {
             &posed,
             Strategy::Matching,
             self.budget(0.02).max(SHARED_RESOURCES),
-            Instant::now(),
+            self.timeout / 4,
         ) {
             Answer::Sat(model) | Answer::Unknown(model) => Some(model),
             _ => None,
@@ -134,18 +145,9 @@ impl Prover {
         (self.timeout.as_secs_f64() * RESOURCES_PER_SECOND * share) as u64
     }
 
-    fn ask_shared(&self, posed: &Posed, start: Instant) -> Answer {
-        // Few distinct limits, since Z3 must be reconfigured for each.
-        let for_size =
-            posed.query.nodes.len().next_power_of_two() as u64 * SHARED_RESOURCES_PER_NODE;
-        let resources = SHARED_RESOURCES.max(for_size).min(self.budget(0.2));
-        self.ask(posed, Strategy::Shared, resources, start)
-    }
-
-    fn ask(&self, posed: &Posed, strategy: Strategy, resources: u64, start: Instant) -> Answer {
+    fn ask(&self, posed: &Posed, strategy: Strategy, resources: u64, time: Duration) -> Answer {
         let attempt = Attempt { strategy, resources, seed: 0 };
-        let time_left = self.timeout.saturating_sub(start.elapsed());
-        let reply = self.solver.borrow_mut().decide(&posed.query, &attempt, time_left);
+        let reply = self.solver.borrow_mut().decide(&posed.query, &attempt, time);
         self.resources.set(self.resources.get() + reply.resources);
         reply.answer
     }

@@ -79,7 +79,7 @@ fn the_json_report_has_the_promised_fields() {
     assert_eq!((&report["errors"], &report["warnings"]), (&json!([]), &json!([])));
     assert_eq!(column(&report["bodies"], "file"), json!(["a.acl", "a.acl"]));
     assert_eq!(column(&report["bodies"], "alternative"), json!([null, "( y alias  x )"]));
-    assert_eq!(column(&report["bodies"], "status"), json!(["proved", "unproved"]));
+    assert_eq!(column(&report["bodies"], "status"), json!(["proved", "refuted"]));
     let [failure] = failures(&report)[..] else { panic!("{report}") };
     assert_eq!(
         json!(["kind", "file", "line", "column", "aliasing"].map(|field| &failure[field])),

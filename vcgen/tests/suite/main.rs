@@ -2,27 +2,36 @@
 //! of its own: a module lists its test functions with `trials!`, and does not mark them.
 
 mod agreement;
+mod arithmetic;
 mod commands;
 mod diagnostics;
 mod documents;
 mod inputs;
 mod marks;
+mod mutants;
 mod processes;
 mod programs;
+mod random;
 mod renaming;
+mod running;
 mod sandbox;
+mod small_runs;
 
 use libtest_mimic::{Arguments, Trial};
 
 fn main() {
     let mut trials = trials![no_test_is_marked_in_vain];
     trials.extend(agreement::trials());
+    trials.extend(arithmetic::trials());
     trials.extend(commands::trials());
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
     trials.extend(inputs::trials());
+    trials.extend(mutants::trials());
     trials.extend(processes::trials());
     trials.extend(programs::trials());
+    trials.extend(random::trials());
+    trials.extend(running::trials());
     trials.extend(renaming::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
