@@ -35,6 +35,11 @@ impl Machine<'_> {
         let function = &self.program[id];
         let mut values: Vec<_> =
             function.parameters.iter().copied().zip(self.evaluate_all(arguments)?).collect();
+        if self.frame.is_in_variant && self.calls.group(id).contains(&self.frame.activation.routine)
+        {
+            let message = "a variant cannot call the recursion that it measures".to_owned();
+            return self.fail(ObligationKind::Termination, span, span, message);
+        }
         // A ghost import may be unknown, and only a contract then reads it.
         values.extend(function.imports.iter().filter_map(|&it| Some((it, self.read(it).ok()?))));
         values.extend(self.captured(id));
@@ -92,7 +97,9 @@ impl Machine<'_> {
                 message,
             );
         };
+        self.frame.is_in_variant = true;
         self.frame.variant = self.measure(routine.variant.as_ref())?;
+        self.frame.is_in_variant = false;
         self.check_descent()?;
         let result = match &routine.code {
             Code::Value(value) => Some(self.function_body(value)?),

@@ -58,6 +58,7 @@ pub(super) struct Frame {
     /// The parameters and imports at entry.
     pub(super) old: FxHashMap<VarId, Value>,
     pub(super) is_in_old: bool,
+    pub(super) is_in_variant: bool,
     /// At entry; `None` if there is none, or it is not known.
     pub(super) variant: Option<Vec<BigInt>>,
 }
@@ -70,7 +71,14 @@ impl Frame {
     ) -> Self {
         let activation =
             Activation { routine, call, combination: Combination::default(), body: None };
-        Self { activation, names, old: FxHashMap::default(), is_in_old: false, variant: None }
+        Self {
+            activation,
+            names,
+            old: FxHashMap::default(),
+            is_in_old: false,
+            is_in_variant: false,
+            variant: None,
+        }
     }
 }
 
