@@ -5,6 +5,10 @@ use std::fmt::Write;
 /// Every procedure's first parameter. Calls pass 0, and a run from outside chooses it.
 pub(super) const PROBE: &str = "probe";
 
+pub(super) fn procedure_name(position: usize) -> String {
+    format!("p{position}")
+}
+
 #[derive(Default)]
 pub(super) struct Draft {
     pub(super) lines: Vec<Line>,

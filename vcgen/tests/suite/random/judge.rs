@@ -6,13 +6,14 @@ use serde::Deserialize;
 use vcgen_specs::Span;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Role, VarId};
-use vcgen_specs::run::{Activation, Ending, Failure, Value};
+use vcgen_specs::run::{Activation, Ending, Failure};
 
 use super::dice::Dice;
 use super::generate::Profile;
 use super::runs::Experiment;
 use super::specimen::Specimen;
 use super::tally::Tally;
+use super::values::parse;
 
 /// Up to here, a report names every combination under which an obligation fails.
 pub(super) const MOST_LISTED_COMBINATIONS: usize = 16;
@@ -180,18 +181,4 @@ impl Specimen {
         }
         Ok(())
     }
-}
-
-/// Reads a number, a truth value, or an array of one or two dimensions.
-fn parse(text: &str) -> Option<Value> {
-    if !text.starts_with('[') {
-        return text.parse().map(Value::Bool).ok().or_else(|| text.parse().map(Value::Int).ok());
-    }
-    let words = text.split(['[', ']', ',', ' ']).filter(|it| !it.is_empty());
-    let elements = words.map(parse).collect::<Option<Vec<_>>>()?;
-    let lengths = match text.matches('[').count() - 1 {
-        0 => vec![elements.len()],
-        rows => vec![rows, elements.len() / rows],
-    };
-    Some(Value::array(lengths, |it| elements[it].clone()))
 }

@@ -10,6 +10,7 @@ mod judge;
 mod runs;
 mod specimen;
 mod tally;
+mod values;
 
 use std::collections::HashMap;
 use std::env;
@@ -29,6 +30,17 @@ use tally::Tally;
 
 const QUICK_COUNT: u64 = 300;
 const BATCH: u64 = 300;
+
+/// Constructs, each with a text that only it puts in a program.
+const FEATURES: &[(&str, &str)] = &[
+    ("strings", ": &string"),
+    ("concatenation", " ++ "),
+    ("record values", "record {k = "),
+    ("writes to nested fields", ".sub.v := "),
+    ("type names", "type Pair"),
+    ("`switch`", "switch "),
+    ("whole-file constants", "const Limit"),
+];
 
 pub(crate) fn trials() -> Vec<Trial> {
     trials![what_is_proved_never_fails]
@@ -90,6 +102,9 @@ fn count_features(specimen: &Specimen, tally: &mut Tally) {
     if specimen.profile == Profile::Straight {
         tally.add("programs that must be decided");
     }
+    for (feature, _) in FEATURES.iter().filter(|it| specimen.text.contains(it.1)) {
+        tally.add(&format!("programs with {feature}"));
+    }
     let program = &specimen.runnable.program;
     let listed = |(id, _)| AliasSpace::admitted(program, id).at_most(MOST_LISTED_COMBINATIONS);
     if program.routines().any(|routine| listed(routine).is_none()) {
@@ -100,6 +115,9 @@ fn count_features(specimen: &Specimen, tally: &mut Tally) {
 fn expect_substance(tally: &Tally) {
     tally.expect("programs that must be decided", 10, "programs");
     tally.expect("programs with many combinations", 2, "programs");
+    for (feature, _) in FEATURES {
+        tally.expect(&format!("programs with {feature}"), 1, "programs");
+    }
     tally.expect("runs finished", 30, "runs");
     tally.expect("runs failed", 10, "runs");
     tally.expect("seen to fail", 80, "programs");

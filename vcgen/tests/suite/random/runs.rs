@@ -2,12 +2,13 @@
 
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::calls::CallGraph;
-use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type, VarId};
+use vcgen_specs::program::{Program, RoutineId, Type, VarId};
 use vcgen_specs::run::{Address, Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::{Input, NoIncludes, Sources, Span, check};
 
 use super::dice::Dice;
 use super::generate::LENGTH;
+use super::values::any_like;
 
 /// For each routine, shared among its combinations.
 const RUNS: usize = 12;
@@ -49,9 +50,9 @@ impl Runnable {
 
     pub(super) fn experiments(&self, dice: &Dice) -> Vec<Experiment> {
         let mut experiments = Vec::new();
-        for (id, routine) in self.program.routines() {
+        for (id, routine) in self.program.routines().filter(|it| it.1.parent.is_none()) {
             let combinations: Vec<_> = AliasSpace::new(&self.program, id).combinations().collect();
-            let runs = if routine.kind == RoutineKind::Program { 2 } else { RUNS };
+            let runs = if routine.parameters.is_empty() { 2 } else { RUNS };
             for combination in &combinations {
                 let least = if combination.is_empty() { runs / 2 } else { 1 };
                 for _ in 0..runs.div_ceil(combinations.len()).max(least) {
@@ -152,10 +153,7 @@ fn subscripts(mut offset: usize, lengths: &[usize]) -> Vec<usize> {
 }
 
 fn any_scalar(ty: &Type, dice: &Dice) -> Value {
-    match ty {
-        Type::Bool => Value::Bool(dice.percent(50)),
-        _ => Value::Int(dice.between(-2, 5).into()),
-    }
+    any_like(&Value::default_of(ty).unwrap(), dice)
 }
 
 struct Havoc {
@@ -167,13 +165,7 @@ struct Havoc {
 impl Host for Havoc {
     fn havoc(&mut self, _: Span, _: VarId, current: &Value) -> Value {
         let dice = self.dice.get_or_insert_with(|| Dice::new(self.seed));
-        match current {
-            Value::Array(array) => {
-                Value::array(array.lengths().to_vec(), |_| any_scalar(&Type::Int, dice))
-            }
-            Value::Bool(_) => any_scalar(&Type::Bool, dice),
-            _ => any_scalar(&Type::Int, dice),
-        }
+        any_like(current, dice)
     }
 
     fn observe(&mut self, _: Event, _: usize) -> bool {

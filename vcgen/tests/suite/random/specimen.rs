@@ -1,11 +1,11 @@
 //! Turns a draft into a program under test. Runs sort its guesses into false ones and those that
 //! seem true; a few of the false ones then go back in, for the verifier to get wrong.
 
-use vcgen_specs::program::{ObligationKind, RoutineKind};
+use vcgen_specs::program::ObligationKind;
 use vcgen_specs::run::{Ending, Value};
 
 use super::dice::Dice;
-use super::draft::{Draft, Fate};
+use super::draft::{Draft, Fate, procedure_name};
 use super::generate::{Profile, generate};
 use super::runs::{Experiment, Runnable};
 
@@ -140,9 +140,8 @@ fn with_probe(
     experiments: &[Experiment],
     (procedure, probe): (usize, usize),
 ) -> Vec<Experiment> {
-    let routines = runnable.program.routines();
-    let mut procedures = routines.filter(|it| matches!(it.1.kind, RoutineKind::Procedure { .. }));
-    let (id, _) = procedures.nth(procedure).unwrap();
+    let name = procedure_name(procedure);
+    let (id, _) = runnable.program.routines().find(|it| it.1.name == name).unwrap();
     let mut own: Vec<_> = experiments.iter().filter(|it| it.start.routine == id).cloned().collect();
     for Experiment { start, .. } in &mut own {
         start.cells[start.inputs[0].cell] = Value::Int(probe.into());

@@ -4,7 +4,7 @@ use super::{Access, Context, Generator, LENGTH, Name, Type};
 
 impl Type {
     pub(super) fn scalar(self) -> Self {
-        if self == Self::Bool { Self::Bool } else { Self::Int }
+        if let Self::Array(_) = self { Self::Int } else { self }
     }
 }
 
@@ -14,7 +14,12 @@ impl Generator<'_> {
     }
 
     pub(super) fn scalar(&self, ty: Type, context: Context, depth: usize) -> String {
-        if ty == Type::Bool { self.condition(context, depth) } else { self.integer(context, depth) }
+        match ty {
+            Type::Bool => self.condition(context, depth),
+            Type::String => self.string(context, depth),
+            Type::Pair => self.pair(context, depth),
+            Type::Int | Type::Array(_) => self.integer(context, depth),
+        }
     }
 
     pub(super) fn subscript(&self, context: Context) -> String {
@@ -38,8 +43,8 @@ impl Generator<'_> {
     }
 
     pub(super) fn place(&self, ty: Type, context: Context) -> Option<String> {
-        let name = self.dice.pick(self.readable(context).filter(|it| it.ty.scalar() == ty))?;
-        Some(self.place_in(name, context))
+        let name = self.dice.pick(self.readable(context).filter(|it| it.ty.holds(ty)))?;
+        Some(self.place_of(name, ty, context))
     }
 
     pub(super) fn array(&self, context: Context) -> Option<&str> {
@@ -79,6 +84,7 @@ impl Generator<'_> {
                     .filter(|_| self.is_full())
             }
             23..27 => self.function_call(context),
+            27 if self.is_full() => Some("Limit".to_owned()),
             _ => None,
         };
         compound.unwrap_or_else(leaf)
@@ -97,6 +103,7 @@ impl Generator<'_> {
         let part = || self.condition(context, depth - 1);
         let compound = match self.dice.below(if depth == 0 { 4 } else { 20 }) {
             0 => self.place(Type::Bool, context),
+            1 | 12..15 => self.data_comparison(context),
             4..8 => {
                 let connective = self.dice.one_of(&["&&", "||", "==>", "<==>"]);
                 Some(format!("({} {connective} {})", part(), part()))

@@ -27,14 +27,14 @@ impl Generator<'_> {
     fn comparison_with_entry(&self) -> Option<String> {
         let has_old = |name: &&Name| self.scope.has_old && name.may_change();
         let name = self.dice.pick(self.scope.names.iter().filter(has_old))?;
-        let (text, place) = (&name.text, self.place_in(name, Context::Annotation));
+        let (text, (place, ty)) = (&name.text, self.any_place(name, Context::Annotation));
         Some(match (name.ty, self.dice.below(12)) {
             (Type::Array(_), 0) if self.is_full() => format!("{text} == old({text})"),
             (Type::Array(1), 1) if self.is_full() => {
                 let spared = self.subscript(Context::Annotation);
                 format!("(forall k in 1..{LENGTH} :: k == {spared} || {text}[k] == old({text})[k])")
             }
-            (Type::Bool, _) | (_, 0..8) => format!("{place} == old({place})"),
+            (_, roll) if roll < 8 || ty != Type::Int => format!("{place} == old({place})"),
             (_, 8 | 9) => format!("{place} {} old({place})", self.relation()),
             _ => format!("{place} == old({})", self.integer(Context::Annotation, 1)),
         })
@@ -42,7 +42,7 @@ impl Generator<'_> {
 
     pub(super) fn overlap(&self) -> Option<String> {
         let place = || {
-            let is_variable = |it: &&Name| it.ty != Type::Bool && it.may_change();
+            let is_variable = |it: &&Name| it.ty.scalar() == Type::Int && it.may_change();
             let name = self.dice.pick(self.scope.names.iter().filter(is_variable))?;
             let is_whole = self.dice.percent(50);
             Some(if is_whole {
@@ -73,7 +73,7 @@ impl Generator<'_> {
         let mut names: Vec<_> = self.scope.names.iter().filter(changes).collect();
         self.dice.shuffle(&mut names);
         let places: Vec<_> =
-            names.iter().take(2).map(|it| self.place_in(it, Context::Code)).collect();
+            names.iter().take(2).map(|it| self.any_place(it, Context::Code).0).collect();
         let claims: Vec<_> = places.iter().map(|place| self.snapshot(place)).collect();
         self.scope.facts.extend(claims.clone());
         write(self);

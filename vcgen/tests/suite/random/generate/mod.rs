@@ -2,6 +2,7 @@
 //! get far; each rule of the language is also broken now and then, where only a proof can tell.
 
 mod calls;
+mod data;
 mod expressions;
 mod guesses;
 mod routines;
@@ -25,6 +26,9 @@ pub(super) enum Profile {
 enum Type {
     Int,
     Bool,
+    String,
+    /// A record that holds another.
+    Pair,
     /// Of integers, with this many dimensions.
     Array(usize),
 }

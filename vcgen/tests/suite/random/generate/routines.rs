@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use super::{Access, Context, Generator, LENGTH, Name, Scope, Type};
-use crate::random::draft::PROBE;
+use crate::random::draft::{PROBE, procedure_name};
 
 const GLOBALS: [(&str, Type); 3] = [("g", Type::Int), ("h", Type::Int), ("t", Type::Array(1))];
 
 /// Each with its chance in percent. Arrays come first, as they do in a group.
-const PARAMETERS: [(&str, Type, usize); 9] = [
+const PARAMETERS: [(&str, Type, usize); 13] = [
     ("a", Type::Array(1), 45),
     ("b", Type::Array(1), 12),
     ("m", Type::Array(2), 6),
@@ -18,6 +18,10 @@ const PARAMETERS: [(&str, Type, usize); 9] = [
     ("w", Type::Int, 8),
     ("p", Type::Bool, 15),
     ("q", Type::Bool, 10),
+    ("s", Type::String, 15),
+    ("ss", Type::String, 6),
+    ("r", Type::Pair, 20),
+    ("rr", Type::Pair, 10),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,7 +86,12 @@ impl Signature {
 
 impl Name {
     fn scalar_type(&self) -> &'static str {
-        if self.ty == Type::Bool { "bool" } else { "int" }
+        match self.ty {
+            Type::Int | Type::Array(_) => "int",
+            Type::Bool => "bool",
+            Type::String => "string",
+            Type::Pair => "Pair",
+        }
     }
 
     pub(super) fn dimensions(&self) -> usize {
@@ -133,13 +142,15 @@ impl Generator<'_> {
             self.scope = Scope { names: globals.into(), nesting: 1, ..Scope::default() };
             self.statements(2);
         }
+        self.whole_file_declarations();
     }
 
     fn signature(&self, position: usize, mut globals: Vec<Name>) -> Signature {
         let access = || if self.dice.percent(15) { Access::Unframed } else { Access::Writable };
         globals.iter_mut().for_each(|global| global.access = access());
         let mut parameters = Vec::new();
-        for (text, ty, _) in PARAMETERS.into_iter().filter(|it| self.dice.percent(it.2)) {
+        let allowed = PARAMETERS.into_iter().filter(|it| self.is_full() || it.1 != Type::String);
+        for (text, ty, _) in allowed.filter(|it| self.dice.percent(it.2)) {
             let (mode, access) = match self.dice.below(10) {
                 0 => (Mode::Value, Access::Writable),
                 1 => (Mode::ConstantReference, Access::ReadOnly),
@@ -151,7 +162,7 @@ impl Generator<'_> {
             let name = Name::new("o", Type::Int, Access::Writable);
             parameters.push(Parameter { name, mode: Mode::Out });
         }
-        let name = format!("p{position}");
+        let name = procedure_name(position);
         Signature { name, parameters, globals, is_disjoint: self.dice.percent(12) }
     }
 

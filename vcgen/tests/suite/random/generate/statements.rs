@@ -22,7 +22,7 @@ impl Generator<'_> {
     fn statement(&mut self) {
         let (may_nest, is_real) = (self.scope.nesting < DEEPEST, !self.scope.in_ghost);
         let may_loop = may_nest && self.is_full();
-        match self.dice.below(40) {
+        match self.dice.below(43) {
             0..4 => self.declaration(),
             4..9 if may_nest => self.conditional(),
             9..12 if may_loop => self.watched(Self::while_loop),
@@ -37,6 +37,7 @@ impl Generator<'_> {
             27 => self.watched(Self::havoc),
             28 if is_real => self.rarity(),
             38 | 39 if may_loop => self.write_before_jump(),
+            40..43 if may_nest => self.switch(),
             29..34 => self.watched(Self::assignment),
             _ => self.assignment(),
         }
@@ -45,11 +46,11 @@ impl Generator<'_> {
     fn assignment(&mut self) {
         let context = self.statement_context();
         let Some(name) = self.dice.pick(self.writable()) else { return self.line("skip;") };
-        let ty = name.ty.scalar();
+        let (place, ty) = self.any_place(name, context);
         let element = self.dice.pick(&self.scope.aliased_elements);
         let element =
             element.filter(|_| ty == Type::Int && !name.is_ghost && self.dice.percent(50));
-        let place = element.cloned().unwrap_or_else(|| self.place_in(name, context));
+        let place = element.cloned().unwrap_or(place);
         let value = match self.dice.below(4) {
             0 if ty == Type::Int => format!("{place} + {}", self.dice.between(1, 2)),
             _ => self.scalar(ty, context, 1),
@@ -63,6 +64,8 @@ impl Generator<'_> {
         let context = self.statement_context();
         let (is_constant, is_ghost) = (self.dice.percent(20), self.scope.in_ghost);
         let ty = self.dice.one_of(&[Type::Int, Type::Int, Type::Int, Type::Bool, Type::Array(1)]);
+        let data = self.dice.one_of(&[Type::String, Type::Pair]);
+        let ty = if self.is_full() && self.dice.percent(25) { data } else { ty };
         let outer = &self.scope.names[..self.scope.block_start];
         let may_shadow = |it: &&Name| it.ty == ty && it.may_change();
         let shadowed = self.dice.pick(outer.iter().filter(may_shadow)).map(|it| it.text.clone());
@@ -104,6 +107,32 @@ impl Generator<'_> {
         }
     }
 
+    /// Cases may repeat a value, and a jump in one belongs to the loop around it.
+    fn switch(&mut self) {
+        let context = self.statement_context();
+        let has_string = self.place(Type::String, context).is_some();
+        let ty = if has_string && self.dice.percent(50) { Type::String } else { Type::Int };
+        let subject = self.scalar(ty, context, 0);
+        self.braces(&format!("switch {subject}"), |this| {
+            for _ in 0..this.dice.between(1, 2) {
+                let values: Vec<_> =
+                    (0..this.dice.between(1, 2)).map(|_| this.scalar(ty, context, 0)).collect();
+                this.scope.facts.push(format!("{subject} == {}", values[0]));
+                this.braces(&format!("case {}", values.join(", ")), |this| {
+                    this.guess_some("assert", 1);
+                    this.statements(1);
+                    if this.dice.percent(25) {
+                        this.jump();
+                    }
+                });
+                this.scope.facts.push(format!("{subject} != {}", values[0]));
+            }
+            if this.dice.percent(50) {
+                this.braces("default", |this| this.statements(1));
+            }
+        });
+    }
+
     pub(super) fn jump(&mut self) {
         let may_return = self.scope.procedure.is_some() && !self.scope.in_ghost;
         match self.dice.below(5) {
@@ -136,12 +165,13 @@ impl Generator<'_> {
         // A `continue` skips a step that comes last.
         let (step, is_last) = (format!("{counter} := {counter} - 1;"), self.dice.percent(15));
         self.braces("", |this| {
-            if !is_last {
-                this.line(&step);
-            }
-            this.loop_body();
             if is_last {
+                // In a block, so that nothing in it shadows the counter at the step.
+                this.braces("", Self::loop_body);
                 this.line(&step);
+            } else {
+                this.line(&step);
+                this.loop_body();
             }
         });
         self.scope.facts.push(format!("{counter} <= 0"));

@@ -6,8 +6,8 @@ const SUBTLETY: usize = 25;
 
 impl Generator<'_> {
     fn counter(&self) -> Option<String> {
-        let name = self.dice.pick(self.writable().filter(|it| it.ty != Type::Bool))?;
-        Some(self.place_in(name, self.statement_context()))
+        let name = self.dice.pick(self.writable().filter(|it| it.ty.holds(Type::Int)))?;
+        Some(self.place_of(name, Type::Int, self.statement_context()))
     }
 
     /// A body whose contract tells a caller the two states apart.
