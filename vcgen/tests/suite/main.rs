@@ -7,6 +7,7 @@ mod commands;
 mod diagnostics;
 mod documents;
 mod inputs;
+mod library;
 mod marks;
 mod mutants;
 mod processes;
@@ -27,6 +28,7 @@ fn main() {
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
     trials.extend(inputs::trials());
+    trials.extend(library::trials());
     trials.extend(mutants::trials());
     trials.extend(processes::trials());
     trials.extend(programs::trials());
