@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde::Deserialize;
 use vcgen_specs::Span;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
-use vcgen_specs::program::{Role, VarId};
+use vcgen_specs::program::{Role, RoutineId, VarId};
 use vcgen_specs::run::{Activation, Ending, Failure};
 
 use super::dice::Dice;
@@ -61,6 +61,10 @@ impl Specimen {
                     })?;
                     if failed.insert((failure.kind, failure.span)) {
                         tally.add("seen to fail");
+                        let routine = failure.stack.last().unwrap().routine;
+                        if self.outermost(routine) != routine {
+                            tally.add("seen to fail in a nested routine");
+                        }
                         tally.add(&format!("seen to fail: {}", failure.kind.name()));
                     }
                 }
@@ -92,8 +96,17 @@ impl Specimen {
         Ok(())
     }
 
+    /// The top-level routine that is this one or holds it.
+    fn outermost(&self, routine: RoutineId) -> RoutineId {
+        self.runnable.program[routine].parent.map_or(routine, |it| self.outermost(it))
+    }
+
     fn is_body(&self, body: &Body, Activation { routine, body: choice, .. }: &Activation) -> bool {
         let routine = &self.runnable.program[*routine];
+        if routine.parent.is_some() {
+            // Its name is unique, and it has no alternatives.
+            return body.name == routine.name;
+        }
         let header = match *choice {
             Some(BodyChoice::Alternative(it)) => Some(routine.alternatives()[it].header),
             Some(BodyChoice::Main) | None => None,
@@ -116,9 +129,12 @@ impl Specimen {
     /// An obligation that the report leaves out is as wrong as one that it calls proved.
     fn expect_doubt(&self, failure: &Failure, bodies: &[Body]) -> Result<(), String> {
         let activation = failure.stack.last().unwrap();
-        let space = AliasSpace::admitted(&self.runnable.program, activation.routine);
-        let aliasing = space.header(&activation.combination);
-        let all = AliasSpace::new(&self.runnable.program, activation.routine);
+        // No nested routine has aliases of its own, or leaves the call that declares it.
+        let outermost = self.outermost(activation.routine);
+        let host = failure.stack.iter().rfind(|it| it.routine == outermost).unwrap();
+        let space = AliasSpace::admitted(&self.runnable.program, outermost);
+        let aliasing = space.header(&host.combination);
+        let all = AliasSpace::new(&self.runnable.program, outermost);
         let is_listed = all.at_most(MOST_LISTED_COMBINATIONS).is_some();
         let own = bodies.iter().filter(|body| self.is_body(body, activation));
         let own =
@@ -142,7 +158,8 @@ impl Specimen {
         tally: &mut Tally,
     ) -> Result<(), String> {
         let program = &self.runnable.program;
-        let (id, routine) = program.routines().find(|it| it.1.name == body.name).unwrap();
+        let id = self.outermost(program.routines().find(|it| it.1.name == body.name).unwrap().0);
+        let routine = &program[id];
         let space = AliasSpace::new(program, id);
         let combination = space.combinations().find(|it| space.header(it) == obligation.aliasing);
         let inputs = obligation.counterexample.as_ref();

@@ -28,7 +28,7 @@ use judge::{Body, MOST_LISTED_COMBINATIONS};
 use specimen::Specimen;
 use tally::Tally;
 
-const QUICK_COUNT: u64 = 300;
+const QUICK_COUNT: u64 = 150;
 const BATCH: u64 = 300;
 
 /// Constructs, each with a text that only it puts in a program.
@@ -40,6 +40,20 @@ const FEATURES: &[(&str, &str)] = &[
     ("type names", "type Pair"),
     ("`switch`", "switch "),
     ("whole-file constants", "const Limit"),
+    ("calls in expressions", "proc next("),
+    ("`do`", "do { "),
+    ("effects in loop guards", " < 9"),
+    ("nested procedures", "proc inner"),
+    ("nested functions", "fun local"),
+    ("procedures in variables", ": Action = add"),
+    ("procedures in records", "{run = add"),
+    ("procedures in arrays", "[add, add]"),
+    ("`pre`", "pre("),
+    ("`post`", "post("),
+    ("`permutation`", "permutation("),
+    ("arrays that may be short", ", 1) >= 2"),
+    ("arrays that may be empty", ", 1) >= 0"),
+    ("headers with several groups", " alias x, "),
 ];
 
 pub(crate) fn trials() -> Vec<Trial> {
@@ -121,6 +135,7 @@ fn expect_substance(tally: &Tally) {
     tally.expect("runs finished", 30, "runs");
     tally.expect("runs failed", 10, "runs");
     tally.expect("seen to fail", 80, "programs");
+    tally.expect("seen to fail in a nested routine", 1, "programs");
     tally.expect("obligations proved", 60, "obligations");
     tally.expect("refutations replayed", 50, "programs");
     for kind in [

@@ -79,7 +79,9 @@ impl Runnable {
             _ if variable.ty.dimensions() == 0 => any_scalar(&variable.ty, dice),
             _ => {
                 // Each group may need an element of its own.
-                let least = combination.groups().len().max(LENGTH as usize);
+                let is_short = variable.ty.dimensions() == 1 && dice.percent(12);
+                let length = if is_short { dice.below(LENGTH as usize) } else { LENGTH as usize };
+                let least = combination.groups().len().max(length);
                 let lengths = (0..variable.ty.dimensions()).map(|_| least + dice.below(4) / 3);
                 Value::array(lengths.collect(), |_| any_scalar(variable.ty.scalar(), dice))
             }

@@ -112,6 +112,7 @@ fn thin_out(draft: &mut Draft, dice: &Dice) {
     let last = guesses.iter().filter_map(|it| it.procedure).max();
     for guess in guesses {
         let chance = match guess.keyword {
+            "assert" if guess.subtlety > 5 => 60,
             "assert" => 85,
             "ensures" if guess.procedure == last => 85,
             _ if guess.subtlety == 1 => 40,

@@ -62,7 +62,8 @@ impl Generator<'_> {
     }
 
     fn helper_call(&self, helpers: &[Helper], context: Context) -> Option<String> {
-        let sees_global = self.scope.procedure.is_some_and(|it| self.procedures[it].imports("g"));
+        let sees_global = self.scope.procedure.is_some_and(|it| self.procedures[it].imports("g"))
+            && !self.scope.is_nested;
         let helper = self.dice.pick(helpers.iter().filter(|it| sees_global || !it.reads_global))?;
         let count = if self.slips() { self.integer(context, 0) } else { self.subscript(context) };
         Some(format!("{}({count}, {})", helper.name, self.integer(context, 0)))
@@ -89,7 +90,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn may_call(&self) -> bool {
-        self.is_full() && self.callees().next().is_some()
+        self.is_full() && !self.scope.is_nested && self.callees().next().is_some()
     }
 
     pub(super) fn procedure_call(&mut self) {

@@ -17,13 +17,12 @@ impl Type {
 impl Generator<'_> {
     /// They stand last in the file, and each before those that it uses.
     pub(super) fn whole_file_declarations(&mut self) {
-        let mentions = |this: &Self, word| this.draft.lines.iter().any(|it| it.text.contains(word));
-        if mentions(self, "Limit") {
+        if self.mentions("Limit") {
             self.line(format!("const Limit = Base * 2 - {};", self.number()));
             let divisor = if self.slips() { 0 } else { self.dice.between(1, 2) };
             self.line(format!("const Base: int = {} / {divisor};", self.number()));
         }
-        if mentions(self, "Pair") {
+        if self.mentions("Pair") {
             self.line("type Pair = record {sub: Inner, k: int};");
             self.line("type Inner = record {v: int, on: bool};");
         }

@@ -2,7 +2,9 @@
 //! get far; each rule of the language is also broken now and then, where only a proof can tell.
 
 mod calls;
+mod closures;
 mod data;
+mod effects;
 mod expressions;
 mod guesses;
 mod routines;
@@ -12,7 +14,7 @@ mod traps;
 use super::dice::Dice;
 use super::draft::{Draft, Fate, Guess, Line};
 
-/// Every array is at least this long, in each dimension.
+/// Most arrays are at least this long, in each dimension.
 pub(super) const LENGTH: i64 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,6 +89,8 @@ struct Scope {
     has_old: bool,
     in_loop: bool,
     in_ghost: bool,
+    /// In a nested procedure or function, which imports nothing.
+    is_nested: bool,
     nesting: usize,
 }
 
@@ -136,6 +140,10 @@ impl Generator<'_> {
 
     fn line(&mut self, text: impl Into<String>) {
         self.draft.lines.push(Line { depth: self.depth, text: text.into(), guess: None });
+    }
+
+    fn mentions(&self, text: &str) -> bool {
+        self.draft.lines.iter().any(|it| it.text.contains(text))
     }
 
     fn guess(&mut self, keyword: &'static str, text: String) {

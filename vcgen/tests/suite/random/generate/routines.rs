@@ -121,7 +121,7 @@ impl Generator<'_> {
         }
         let count = if self.is_full() { self.dice.one_of(&[1, 2]) } else { 1 };
         // A false claim is reported under each combination, so these are what takes the time.
-        let width = if self.dice.percent(4) { 5..=5 } else { 1..=self.dice.one_of(&[2, 2, 3]) };
+        let width = if self.dice.percent(4) { 5..=5 } else { 1..=self.dice.one_of(&[2, 3]) };
         let mut imported = Vec::new();
         for position in 0..count {
             let signature = loop {
@@ -142,6 +142,8 @@ impl Generator<'_> {
             self.scope = Scope { names: globals.into(), nesting: 1, ..Scope::default() };
             self.statements(2);
         }
+        self.procedures_with_results();
+        self.stored_procedures();
         self.whole_file_declarations();
     }
 
@@ -224,8 +226,10 @@ impl Generator<'_> {
         }
         let mut bounds = format!("requires n >= 0 && 1 <= i <= {LENGTH}");
         for name in &self.scope.names {
+            let is_short = name.dimensions() == 1 && self.dice.percent(9);
+            let least = if is_short { self.dice.one_of(&[0, LENGTH - 1]) } else { LENGTH };
             for dimension in 1..=name.dimensions() {
-                bounds += &format!(" && len({}, {dimension}) >= {LENGTH}", name.text);
+                bounds += &format!(" && len({}, {dimension}) >= {least}", name.text);
             }
         }
         self.line(bounds);
@@ -268,12 +272,14 @@ impl Generator<'_> {
         });
     }
 
-    /// Headers of one group each.
+    /// For each alternative, the names that overlap its first.
     fn alternative_headers(&self, signature: &Signature) -> Vec<Vec<Name>> {
         let mut groups: Vec<Vec<Name>> = Vec::new();
         let references: Vec<_> = signature.references().filter(|it| it.text != "o").collect();
         for _ in 0..if signature.is_disjoint { 0 } else { self.dice.one_of(&[0, 1, 1, 2]) } {
-            let Some(first) = self.dice.pick(references.iter().copied().chain(&signature.globals))
+            let names = || references.iter().copied().chain(&signature.globals);
+            let array = self.dice.pick(names().filter(|it| it.dimensions() > 0));
+            let Some(first) = array.filter(|_| self.dice.percent(50)).or(self.dice.pick(names()))
             else {
                 break;
             };
@@ -297,12 +303,18 @@ impl Generator<'_> {
     }
 
     fn alternative(&mut self, signature: &Signature, group: &[Name]) {
-        let header = format!("| ({})", list(group).replace(",", " alias"));
+        let (first, last) = (&group[0], &group[group.len() - 1]);
+        let header = if first.ty != last.ty && self.dice.percent(75) {
+            // A group for each name, so that they are different elements.
+            let groups = group[1..].iter().map(|it| format!("{} alias {}", first.text, it.text));
+            format!("| ({})", groups.collect::<Vec<_>>().join(", "))
+        } else {
+            format!("| ({})", list(group).replace(",", " alias"))
+        };
         if self.dice.percent(25) {
             return self.line(format!("{header} same"));
         }
         self.scoped(|this| {
-            let (first, last) = (&group[0], &group[group.len() - 1]);
             let is_written = group.iter().any(|it| it.access == Access::Writable);
             if is_written && first.ty != last.ty {
                 let subscript = |dimension| format!("[{}:{}:{dimension}]", first.text, last.text);

@@ -22,7 +22,8 @@ impl Generator<'_> {
     fn statement(&mut self) {
         let (may_nest, is_real) = (self.scope.nesting < DEEPEST, !self.scope.in_ghost);
         let may_loop = may_nest && self.is_full();
-        match self.dice.below(43) {
+        let may_act = is_real && self.is_full();
+        match self.dice.below(58) {
             0..4 => self.declaration(),
             4..9 if may_nest => self.conditional(),
             9..12 if may_loop => self.watched(Self::while_loop),
@@ -38,6 +39,12 @@ impl Generator<'_> {
             28 if is_real => self.rarity(),
             38 | 39 if may_loop => self.write_before_jump(),
             40..43 if may_nest => self.switch(),
+            43..46 if may_act => self.effect_in_expression(),
+            46 if may_act => self.effect_in_subscript(),
+            47 | 48 if may_act => self.effect_in_guard(),
+            49 | 50 if may_act && may_nest => self.braces("", Self::nested_routine),
+            51..54 if may_act && may_nest => self.procedure_value(),
+            54..58 if may_act && may_nest => self.rearrangement(),
             29..34 => self.watched(Self::assignment),
             _ => self.assignment(),
         }

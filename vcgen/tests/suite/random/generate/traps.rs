@@ -2,10 +2,10 @@
 
 use super::{Generator, Type};
 
-const SUBTLETY: usize = 25;
+pub(super) const SUBTLETY: usize = 25;
 
 impl Generator<'_> {
-    fn counter(&self) -> Option<String> {
+    pub(super) fn counter(&self) -> Option<String> {
         let name = self.dice.pick(self.writable().filter(|it| it.ty.holds(Type::Int)))?;
         Some(self.place_of(name, Type::Int, self.statement_context()))
     }
@@ -32,6 +32,23 @@ impl Generator<'_> {
             });
         });
         self.subtle_guess("assert", unchanged, SUBTLETY);
+    }
+
+    /// A swap, or a shift that loses an element unless two subscripts are equal.
+    pub(super) fn rearrangement(&mut self) {
+        let array = self.dice.pick(self.writable().filter(|it| it.ty == Type::Array(1)));
+        let Some(array) = array.map(|it| it.text.clone()) else { return self.procedure_value() };
+        let (was, spare) = (self.fresh("was"), self.fresh("u"));
+        let [one, other, third] =
+            [(); 3].map(|()| format!("{array}[{}]", self.subscript(self.statement_context())));
+        let last = if self.dice.percent(70) { &other } else { &third };
+        self.line(format!("ghost const {was} = {array};"));
+        self.line(format!("const {spare} = {one}; {one} := {other}; {last} := {spare};"));
+        if self.dice.percent(30) {
+            self.statements(1);
+        }
+        self.subtle_guess("assert", format!("permutation({array}, {was})"), SUBTLETY);
+        self.outcomes.push((format!("permutation({array}, old({array}))"), 2));
     }
 
     /// The end of a procedure's body.
