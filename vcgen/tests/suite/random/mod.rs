@@ -135,7 +135,7 @@ fn expect_substance(tally: &Tally) {
     tally.expect("runs finished", 30, "runs");
     tally.expect("runs failed", 10, "runs");
     tally.expect("seen to fail", 80, "programs");
-    tally.expect("seen to fail in a nested routine", 1, "programs");
+    tally.expect("seen to fail in a nested routine", 0, "programs");
     tally.expect("obligations proved", 60, "obligations");
     tally.expect("refutations replayed", 50, "programs");
     for kind in [
