@@ -130,7 +130,10 @@ impl Generator<'_> {
                     .iter()
                     .filter(|it| imported.contains(&it.text) || self.dice.percent(25));
                 let signature = self.signature(position, imports.cloned().collect());
-                if width.contains(&signature.shared().count()) {
+                // Names of many types have few combinations.
+                let is_diluted = *width.start() > 1
+                    && signature.shared().any(|it| matches!(it.ty, Type::String | Type::Pair));
+                if width.contains(&signature.shared().count()) && !is_diluted {
                     break signature;
                 }
             };
