@@ -227,6 +227,12 @@ impl Terms {
         self.rewrite(term, &mut done, &|terms, term| only_open && terms.is_closed(term), &|op| op)
     }
 
+    /// As `substitute`, but also where a binder inside `term` binds a key's variables. Each
+    /// replacement must have no free variable that its key lacks.
+    pub(crate) fn replace_under_binders(&mut self, term: Term, pairs: &[(Term, Term)]) -> Term {
+        self.rewrite(term, &mut pairs.iter().copied().collect(), &|_, _| false, &|op| op)
+    }
+
     /// Applies other symbols of the same signatures in the place of some.
     pub(crate) fn rename(&mut self, term: Term, symbols: &FxHashMap<Symbol, Symbol>) -> Term {
         let renamed = |op| match op {

@@ -36,6 +36,9 @@ pub(crate) fn with_triggers(terms: &mut Terms, quantified: Quantified, choice: T
     if copies.is_empty() {
         copies.extend(plain.triggered(terms, Triggers::Liberal));
     }
+    if copies.is_empty() || choice == Triggers::Liberal {
+        copies.extend(plain.by_arithmetic(terms).triggered(terms, choice));
+    }
     if copies.is_empty() { terms.forall(&variables, body) } else { terms.all(&copies) }
 }
 
@@ -98,6 +101,24 @@ impl Search {
         }
         search.uses.truncate(MOST_CANDIDATES);
         search
+    }
+
+    /// With no call or subscript to go by, `n % d` is the next best thing.
+    fn by_arithmetic(mut self, terms: &Terms) -> Self {
+        self.uses.clear();
+        for term in terms.subterms(&[self.body], &mut FxHashSet::default()) {
+            let (op, operands) = terms.view(term);
+            if matches!(op, Op::Divide | Op::Modulo)
+                && self.is_open(terms, term)
+                && terms.as_int(operands[1]).is_none()
+                && operands.iter().all(|operand| self.matchable.contains(operand))
+                && terms.free(term).iter().all(|free| terms.free(self.body).contains(free))
+            {
+                self.matchable.insert(term);
+                self.uses.push(term);
+            }
+        }
+        self
     }
 
     fn is_open(&self, terms: &Terms, term: Term) -> bool {

@@ -11,10 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::evaluate::Evaluator;
 use crate::quantifier::Preparer;
 use crate::triggers::Triggers;
-use crate::{Definition, Symbol, Term, Terms, Theory};
+use crate::{Definition, Op, Symbol, Term, Terms, Theory};
 
 /// Instances beyond those of the calls in the assertions; past this, axioms take over.
 const MOST_NESTED_INSTANCES: usize = 400;
+
+const LARGEST_WRAPPER: u32 = 40;
 
 /// How much a query tells the solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +115,40 @@ impl<'a> Unfolder<'a> {
         self.result
     }
 
-    fn assert(&mut self, formula: Term, depth: Depth) {
+    /// Puts small definitions in the place of calls under quantifiers, so that the triggers can be
+    /// made of what those calls stand for.
+    fn inline_wrappers(&mut self, formula: Term) -> Term {
+        let mut replacements = Vec::new();
+        for call in self.terms.subterms(&[formula], &mut FxHashSet::default()) {
+            let definition = self.terms.head(call).and_then(|it| self.theory.definitions.get(&it));
+            let Some(definition) = definition.filter(|it| it.recursion.is_none()) else { continue };
+            let Some(value) = definition.value.filter(|_| !self.terms.is_closed(call)) else {
+                continue;
+            };
+            let applies = self.terms.and(definition.scope, definition.precondition);
+            let is_small =
+                |it| self.terms.size(it) <= LARGEST_WRAPPER && !self.terms.has_quantifier(it);
+            if is_small(value) && is_small(applies) {
+                let arguments = self.terms.operands(call).iter().copied();
+                let bindings: Vec<_> =
+                    definition.parameters.iter().copied().zip(arguments).collect();
+                let [applies, value] =
+                    [applies, value].map(|it| self.terms.substitute(it, &bindings));
+                replacements.push((call, self.terms.choose(applies, value, call)));
+            }
+        }
+        if replacements.is_empty() {
+            formula
+        } else {
+            self.terms.replace_under_binders(formula, &replacements)
+        }
+    }
+
+    fn assert(&mut self, mut formula: Term, depth: Depth) {
+        // An axiom's own trigger must stay as it is.
+        if self.effort == Effort::Thorough && !self.has_trigger(formula) {
+            formula = self.inline_wrappers(formula);
+        }
         let prepared = self.preparer.assertion(self.terms, formula);
         if prepared != Term::TRUE {
             self.result.assertions.push(prepared);
@@ -124,6 +159,11 @@ impl<'a> Unfolder<'a> {
                 self.pending.push_front((prepared, depth));
             }
         }
+    }
+
+    fn has_trigger(&self, formula: Term) -> bool {
+        let subterms = self.terms.subterms(&[formula], &mut FxHashSet::default());
+        subterms.into_iter().any(|it| *self.terms.op(it) == Op::Pattern)
     }
 
     fn explain(&mut self, term: Term, depth: Depth) {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use vcgen_logic::{Axiom, Definition, Op, Recursion, Sort, Symbol, Term};
+use vcgen_specs::program::RoutineId;
 
 use super::values::Symbolic;
 use super::{Lowering, Standing};
@@ -167,7 +168,10 @@ impl Lowering<'_> {
 
     /// Equal arrays give a function equal values, provided that no function reads out of bounds.
     pub(super) fn add_extensionality(&mut self) {
-        if self.array_symbols.same.is_empty() {
+        let takes_array = |id: &RoutineId| {
+            self.program[*id].inputs().any(|it| self.program[it].ty.dimensions() > 0)
+        };
+        if self.array_symbols.same.is_empty() && !self.functions.keys().any(takes_array) {
             return;
         }
         let mut functions: Vec<_> = self.functions.iter().map(|(&id, &it)| (id, it)).collect();
@@ -198,20 +202,26 @@ impl Lowering<'_> {
 
     /// `same(a, b, n) && precondition ==> f(a, n, x) == f(b, n, x)`
     fn respect_equality(&mut self, function: Symbol, it: &Definition, a: Term, lengths: &[Term]) {
-        let sort = self.terms.sort(a).clone();
-        let Some(&same) = self.array_symbols.same.get(&sort) else { return };
-        let b = self.terms.variable("b", sort);
+        if lengths.is_empty() {
+            return;
+        }
+        let b = self.terms.variable("b", self.terms.sort(a).clone());
         let call = self.terms.apply(function, &it.parameters);
         let other_call = self.terms.substitute(call, &[(a, b)]);
         let agree = self.terms.equal(call, other_call);
-        for pair in [[a, b], [b, a]] {
-            let are_equal = self.terms.apply(same, &[&pair, lengths].concat());
+        let variables = [&it.parameters[..], &[b]].concat();
+        // Where the program does not say that they are equal, two calls suggest finding out.
+        for (left, right, is_stated) in [(a, b, true), (b, a, true), (a, b, false)] {
+            let are_equal = self.same_elements(left, right, lengths);
             let premise = self.terms.all(&[it.scope, are_equal, it.precondition]);
             let body = self.terms.implies(premise, agree);
-            let variables = [&it.parameters[..], &[b]].concat();
-            let formula = self.terms.forall_with(&variables, body, &[vec![call, are_equal]]);
-            let about = vec![function, same];
-            self.theory.axioms.push(Axiom { about, formula, only_if_thorough: false });
+            let trigger = vec![call, if is_stated { are_equal } else { other_call }];
+            let formula = self.terms.forall_with(&variables, body, &[trigger]);
+            let about = [function]
+                .into_iter()
+                .chain(self.terms.head(are_equal).filter(|_| is_stated))
+                .collect();
+            self.theory.axioms.push(Axiom { about, formula, only_if_thorough: !is_stated });
         }
     }
 }

@@ -91,6 +91,9 @@ impl<'a> Lowering<'a> {
         self.frame.is_in_variant = true;
         self.measure(routine.variant.as_ref());
         self.frame.is_in_variant = false;
+        if routine.kind == RoutineKind::Lemma && parent.is_none() {
+            self.offer_induction(id);
+        }
 
         match &routine.code {
             Code::Value(value) => {

@@ -13,6 +13,7 @@ mod closure;
 mod expression;
 mod form;
 mod function;
+mod induction;
 mod loops;
 mod state;
 mod statement;

@@ -52,6 +52,11 @@ impl Target<'_> {
         found.and_then(|it| self.present(it))
     }
 
+    /// For when the solver is out of its depth, so that its models are not worth asking for.
+    pub(crate) fn guess(&self) -> Option<Counterexample> {
+        self.by_chance(0..FIRST_DRAWS + FURTHER_DRAWS).and_then(|it| self.present(it))
+    }
+
     /// For when the model's state is one that annotations allow, but no run reaches.
     pub(crate) fn search(&self, has_loops: bool, oracle: Oracle) -> Option<Counterexample> {
         let unrolled = || {

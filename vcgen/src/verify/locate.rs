@@ -112,10 +112,13 @@ impl<'a> Search<'a> {
         };
         let glancing = Instant::now();
         let target = self.target(instance);
-        let first_look = target.as_ref().filter(|_| doubt.leaves_solver_usable());
-        if let Some(run) =
-            first_look.and_then(|it| it.glance(self.lowered, &instance.violation, oracle))
-        {
+        let first_look = target.as_ref().and_then(|target| match doubt {
+            Doubt::Open => target.glance(self.lowered, &instance.violation, oracle),
+            Doubt::Limit(_) => target.guess(),
+            Doubt::Broken(_) => None,
+        });
+        let has_asked_for_model = doubt == Doubt::Open;
+        if let Some(run) = first_look {
             return Err(Box::new(self.failure(instance, doubt, Some(run))));
         }
         let doubt =
@@ -124,8 +127,12 @@ impl<'a> Search<'a> {
                 Err(doubt) => doubt,
             };
         let has_loops = self.lowered.cuts.iter().any(|it| it.is_loop) && doubt == Doubt::Open;
-        let target = target.filter(|_| !matches!(doubt, Doubt::Broken(_)));
-        let run = target.and_then(|it| it.search(has_loops, oracle));
+        let run = target.filter(|_| doubt.leaves_solver_usable()).and_then(|target| {
+            let is_due = !has_asked_for_model && doubt == Doubt::Open;
+            let late_look =
+                is_due.then(|| target.glance(self.lowered, &instance.violation, oracle));
+            late_look.flatten().or_else(|| target.search(has_loops, oracle))
+        });
         Err(Box::new(self.failure(instance, doubt, run)))
     }
 

@@ -66,7 +66,7 @@ impl Prover {
         let size = posed.query.nodes.len().next_power_of_two() as u64;
         let resources =
             SHARED_RESOURCES.max(size * SHARED_RESOURCES_PER_NODE).min(self.budget(0.2));
-        verdict(self.ask(&posed, Strategy::Shared, resources, self.timeout / 4))
+        verdict(self.ask(&posed, (Strategy::Shared, 0), resources, self.timeout / 4))
     }
 
     /// That the assertions cannot all hold, in fresh contexts, within the timeout from `start`.
@@ -83,34 +83,45 @@ impl Prover {
             Answer::Unknown(_) | Answer::OutOfResources | Answer::OutOfTime => false,
             Answer::Unsat(_) | Answer::OutOfMemory | Answer::Broken(_) => true,
         };
-        // In nonlinear arithmetic Z3 may not count its work, and other attempts often succeed.
-        let time = if lean.query.is_nonlinear() { time_left() / 2 } else { time_left() };
-        let first = self.ask(&lean, Strategy::Matching, self.budget(0.3), time);
+        // In nonlinear arithmetic luck counts for more than patience, so there are several short
+        // attempts. Z3 may not count its work there either, so none gets all the time.
+        let is_nonlinear = lean.query.is_nonlinear();
+        let time = || if is_nonlinear { time_left() / 2 } else { time_left() };
+        let share = if is_nonlinear { 0.04 } else { 0.3 };
+        let first = self.ask(&lean, (Strategy::Matching, 0), self.budget(share), time());
         if is_final(&first, &lean) {
             return verdict(first);
         }
 
         let thorough = pose(lowered, assertions, Effort::Thorough);
-        let (has_quantifier, is_nonlinear) =
-            (thorough.query.has_quantifier(), thorough.query.is_nonlinear());
+        let has_quantifier = thorough.query.has_quantifier();
         let was_stuck = !matches!(first, Answer::Sat(_));
+        let was_unlucky = was_stuck && is_nonlinear;
         let attempts = [
-            (&thorough, Strategy::Matching, 0.15, thorough.query != lean.query),
+            (&lean, (Strategy::Matching, 1), 0.04, was_unlucky),
+            (&thorough, (Strategy::Matching, 0), share.min(0.15), thorough.query != lean.query),
             (
                 &lean,
-                Strategy::OtherArithmetic,
-                0.15,
+                (Strategy::OtherArithmetic, 0),
+                0.08,
                 was_stuck && (is_nonlinear || !has_quantifier),
             ),
-            (&lean, Strategy::Automatic, 0.15, was_stuck && is_nonlinear),
-            (&thorough, Strategy::Models, 0.05, has_quantifier),
+            (&lean, (Strategy::Automatic, 0), 0.06, was_unlucky),
+            (&lean, (Strategy::Matching, 2), 0.08, was_unlucky),
+            (&thorough, (Strategy::Models, 0), 0.04, has_quantifier),
+            (&thorough, (Strategy::Matching, 3), 0.1, was_unlucky),
+            (
+                &lean,
+                (Strategy::Matching, 4),
+                0.25,
+                was_unlucky && !matches!(first, Answer::Unknown(_)),
+            ),
         ];
-        for (posed, strategy, share, _) in attempts.into_iter().filter(|attempt| attempt.3) {
+        for (posed, way, share, _) in attempts.into_iter().filter(|attempt| attempt.3) {
             if time_left().is_zero() {
                 break;
             }
-            let time = if is_nonlinear { time_left() / 2 } else { time_left() };
-            match self.ask(posed, strategy, self.budget(share), time) {
+            match self.ask(posed, way, self.budget(share), time()) {
                 // The first attempt has already said why there is no proof.
                 Answer::OutOfMemory => break,
                 answer if is_final(&answer, posed) => return verdict(answer),
@@ -132,7 +143,7 @@ impl Prover {
         let posed = lowered.terms.pose(&lowered.theory, &question);
         match self.ask(
             &posed,
-            Strategy::Matching,
+            (Strategy::Matching, 0),
             self.budget(0.02).max(SHARED_RESOURCES),
             self.timeout / 4,
         ) {
@@ -145,8 +156,14 @@ impl Prover {
         (self.timeout.as_secs_f64() * RESOURCES_PER_SECOND * share) as u64
     }
 
-    fn ask(&self, posed: &Posed, strategy: Strategy, resources: u64, time: Duration) -> Answer {
-        let attempt = Attempt { strategy, resources, seed: 0 };
+    fn ask(
+        &self,
+        posed: &Posed,
+        (strategy, seed): (Strategy, u32),
+        resources: u64,
+        time: Duration,
+    ) -> Answer {
+        let attempt = Attempt { strategy, resources, seed };
         let reply = self.solver.borrow_mut().decide(&posed.query, &attempt, time);
         self.resources.set(self.resources.get() + reply.resources);
         reply.answer
