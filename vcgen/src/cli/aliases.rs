@@ -8,7 +8,7 @@ use vcgen_specs::Diagnostic;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{RoutineId, RoutineKind};
 
-use super::flags::Format;
+use super::flags;
 use super::programs::check_one;
 use super::{Exit, Output};
 use crate::report::{Collector, VERSION, alternative_header, counted, printable};
@@ -29,6 +29,12 @@ pub(super) struct Arguments {
     /// The form of the list
     #[arg(long, default_value = "human")]
     format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Human,
+    Json,
 }
 
 #[derive(Serialize)]
@@ -66,7 +72,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let has_errors = collector.has_errors();
     let (report, texts) = collector.into_checked();
     match arguments.format {
-        Format::Json if has_errors => return output.report(&report, &texts, Format::Json),
+        Format::Json if has_errors => return output.report(&report, &texts, flags::Format::Json),
         Format::Human if has_errors => {}
         Format::Json => output.json(&Listing { version: VERSION, procedures })?,
         Format::Human if procedures.is_empty() => output.print("no procedures\n")?,

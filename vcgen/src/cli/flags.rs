@@ -3,14 +3,9 @@
 use clap::{Args, ValueEnum};
 use vcgen_specs::program::Correctness;
 
+pub(super) use crate::report::Format;
 use crate::report::Message;
 use crate::verify::{Subject, reported_routines};
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
-    Human,
-    Json,
-}
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Mode {

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::Exit;
 use super::flags::Format;
-use crate::report::{Report, Texts, write_human, write_messages};
+use crate::report::{Report, Texts, render, write_human, write_messages};
 
 pub(super) struct Output {
     color: ColorChoice,
@@ -27,13 +27,13 @@ impl Output {
         format: Format,
     ) -> io::Result<Exit> {
         match format {
-            Format::Json => self.json(report)?,
             Format::Human => {
                 let (mut out, mut aside) = (self.buffer(io::stdout()), self.buffer(io::stderr()));
                 write_human(report, texts, &mut out, &mut aside)?;
                 self.aside(aside.as_slice());
                 self.print(out.as_slice())?;
             }
+            _ => self.print(render(report, texts, format))?,
         }
         Ok(Exit::of(report))
     }

@@ -10,7 +10,7 @@ use vcgen_specs::{Diagnostic, Severity, Sources, Span};
 use super::Texts;
 use super::model::{
     Assumption, AssumptionKind, Body, Explanation, Label, Location, Message, Mode, Obligation,
-    Report, Status, VERSION, Verdict, Warning,
+    Premise, Report, Status, VERSION, Verdict, Warning,
 };
 use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Subject};
 
@@ -20,6 +20,7 @@ pub(crate) struct Collector {
     errors: Vec<Message>,
     warnings: Vec<Warning>,
     assumptions: Vec<Assumption>,
+    rests_on: Vec<Premise>,
     bodies: Vec<Body>,
     texts: Texts,
     /// By file identity, offset and message, since several programs can include one file.
@@ -119,7 +120,7 @@ impl Collector {
         solver: Option<String>,
         without_errors: Verdict,
     ) -> (Report, Texts) {
-        let Self { files, errors, warnings, assumptions, bodies, texts, .. } = self;
+        let Self { files, errors, warnings, assumptions, rests_on, bodies, texts, .. } = self;
         let result = if errors.is_empty() { without_errors } else { Verdict::Error };
         (
             Report {
@@ -127,10 +128,13 @@ impl Collector {
                 mode,
                 solver,
                 result,
+                shard: None,
+                denied: Vec::new(),
                 files,
                 errors,
                 warnings,
                 assumptions,
+                rests_on,
                 bodies,
             },
             texts,

@@ -3,19 +3,16 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle, Severity};
+use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle};
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use codespan_reporting::term::{self, Chars, Config};
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::excerpt::{Excerpts, Texts, printable};
+use super::findings::{denial, failures, premises};
 use super::model::{
     AssumptionKind, Body, Explanation, Message, Mode, Report, Status, Verdict, Warning,
 };
-
-/// How many of the combinations under which an obligation fails are named.
-const NAMED_COMBINATIONS: usize = 4;
 
 /// Errors that have no place in a file go to `aside`.
 pub(crate) fn write_human(
@@ -59,46 +56,10 @@ fn write_warning(warning: &Warning, texts: &Texts, out: &mut dyn WriteColor) -> 
     write_diagnostic(head, &warning.message.explanation, texts, out)
 }
 
-/// An obligation that fails alike under several combinations is shown for the first.
 fn write_failures(body: &Body, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
-    let mut failures: IndexMap<_, Vec<_>> = IndexMap::new();
-    for obligation in &body.obligations {
-        if let Some(Explanation { message, labels, .. }) = &obligation.explanation {
-            let key = (
-                &obligation.kind,
-                message,
-                labels.first().map(|it| &it.location),
-                obligation.status,
-            );
-            failures.entry(key).or_default().push(obligation);
-        }
-    }
-    for alike in failures.into_values() {
-        let Some(mut explanation) = alike[0].explanation.clone() else { continue };
-        let aliasings: Vec<_> = alike.iter().map(|it| it.aliasing.as_deref()).collect();
-        let is_evident = aliasings == [body.alternative.as_deref()];
-        let is_named = |it: &Option<&str>| it.is_some_and(|it| explanation.message.contains(it));
-        if !is_evident && !aliasings.iter().all(is_named) {
-            explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
-        }
-        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("to see it: {it}")));
-        let head = Diagnostic::new(Severity::Error).with_code(&alike[0].kind);
-        write_diagnostic(head, &explanation, texts, out)?;
-    }
-    Ok(())
-}
-
-fn describe_aliasings(aliasings: &[Option<&str>], status: Status) -> String {
-    let named = aliasings.iter().take(NAMED_COMBINATIONS);
-    let mut parts: Vec<_> =
-        named.map(|it| format!("with {}", it.unwrap_or("no aliasing"))).collect();
-    if let more @ 1.. = aliasings.len() - parts.len() {
-        parts.push(format!("with {}", counted(more, "other combination", "other combinations")));
-    }
-    match status {
-        Status::Refuted => format!("it fails {}", parts.join(", and ")),
-        _ => format!("it is not proved {}", parts.join(", nor ")),
-    }
+    failures(body).iter().try_for_each(|(obligation, explanation)| {
+        write_diagnostic(Diagnostic::error().with_code(&obligation.kind), explanation, texts, out)
+    })
 }
 
 fn write_diagnostic(
@@ -115,6 +76,9 @@ fn write_diagnostic(
         if let Some((file, range)) = excerpts.find(&label.location) {
             let label = Label::new(style, file, range).with_message(printable(&label.message));
             diagnostic.labels.push(label);
+        } else {
+            let place = format!("{}: {}", label.location, label.message);
+            diagnostic.notes.push(printable(place.trim_end_matches([':', ' '])));
         }
     }
     diagnostic.notes.extend(notes.iter().map(|note| format!("note: {}", printable(note))));
@@ -143,11 +107,19 @@ fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
 }
 
 fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
-    let (word, colour) = match report.result {
-        Verdict::Proved => ("proved", Color::Green),
-        Verdict::Checked => ("checked", Color::Green),
-        Verdict::Failed | Verdict::Error => ("failed", Color::Red),
+    let colour = match report.result {
+        Verdict::Proved | Verdict::Checked => Color::Green,
+        Verdict::Failed | Verdict::Error => Color::Red,
     };
+    for line in premises(report).into_iter().chain(report.denied.iter().map(|it| denial(it))) {
+        writeln!(out, "{}", printable(&line))?;
+    }
+    write_bold(report.result.word(), colour, out)?;
+    writeln!(out, ": {}", totals(report))
+}
+
+/// As "1 file, 2 bodies, 9 obligations".
+pub(super) fn totals(report: &Report) -> String {
     let mut parts = vec![counted(report.files.len(), "file", "files")];
     if report.mode.is_some() && (report.errors.is_empty() || !report.bodies.is_empty()) {
         parts.push(counted(report.bodies.len(), "body", "bodies"));
@@ -170,8 +142,8 @@ fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
     if report.mode == Some(Mode::Partial) {
         parts.push("partial correctness only".to_owned());
     }
-    write_bold(word, colour, out)?;
-    writeln!(out, ": {}", parts.join(", "))
+    parts.extend(report.shard.map(|it| format!("shard {} of {} only", it.index, it.count)));
+    parts.join(", ")
 }
 
 /// As "9 obligations (2 unproved, 1 timeout)". Each counts once, under however many combinations.

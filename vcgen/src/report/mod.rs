@@ -2,10 +2,49 @@
 
 mod collect;
 mod excerpt;
+mod findings;
+mod github;
 mod human;
+mod junit;
 mod model;
+mod sarif;
+
+use std::io;
+
+use codespan_reporting::term::termcolor::Buffer;
 
 pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
 pub(crate) use human::{counted, write_human, write_messages};
-pub(crate) use model::{Message, Report, VERSION, Verdict};
+pub(crate) use model::{Message, Report, Shard, VERSION, Verdict};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    Human,
+    Json,
+    Junit,
+    Sarif,
+    Github,
+}
+
+/// With no colour. Where `texts` lacks a file, places are named and not quoted.
+pub(crate) fn render(report: &Report, texts: &Texts, format: Format) -> Vec<u8> {
+    let rendered = match format {
+        Format::Human => plain(report, texts),
+        Format::Json => json(report),
+        Format::Junit => junit::render(report),
+        Format::Sarif => json(&sarif::log(report)),
+        Format::Github => Ok(github::render(report).into_bytes()),
+    };
+    rendered.expect("writing a report to memory cannot fail")
+}
+
+fn plain(report: &Report, texts: &Texts) -> io::Result<Vec<u8>> {
+    let (mut out, mut aside) = (Buffer::no_color(), Buffer::no_color());
+    write_human(report, texts, &mut out, &mut aside)?;
+    Ok([aside.into_inner(), out.into_inner()].concat())
+}
+
+fn json(value: &impl serde::Serialize) -> io::Result<Vec<u8>> {
+    Ok((serde_json::to_string_pretty(value)? + "\n").into_bytes())
+}

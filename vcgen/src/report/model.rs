@@ -1,5 +1,7 @@
 //! The report. Its serialised form is the JSON format, so fields may be added but not changed.
 
+use std::fmt;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -13,11 +15,32 @@ pub(crate) struct Report {
     pub(crate) mode: Option<Mode>,
     pub(crate) solver: Option<String>,
     pub(crate) result: Verdict,
+    /// Which part of the work this is, if it was split with `--shard`.
+    pub(crate) shard: Option<Shard>,
+    /// The `--deny` rules that fired.
+    pub(crate) denied: Vec<String>,
     pub(crate) files: Vec<String>,
     pub(crate) errors: Vec<Message>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) assumptions: Vec<Assumption>,
+    /// With `--only`: the lemmas and functions that the proofs use and this run did not prove.
+    pub(crate) rests_on: Vec<Premise>,
     pub(crate) bodies: Vec<Body>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub(crate) index: usize,
+    pub(crate) count: usize,
+}
+
+/// A lemma or a function.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Premise {
+    pub(crate) name: String,
+    #[serde(flatten)]
+    pub(crate) location: Location,
 }
 
 /// What the proofs take on trust.
@@ -142,6 +165,33 @@ impl Report {
     /// Whether the fault is the solver's, not the input's.
     pub(crate) fn solver_broke(&self) -> bool {
         self.bodies.iter().any(|body| body.status == Status::Error)
+    }
+}
+
+impl Verdict {
+    /// That starts the summary.
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Checked => "checked",
+            Self::Failed | Self::Error => "failed",
+        }
+    }
+}
+
+impl Body {
+    /// As "swap" or "swap | (x alias y)".
+    pub(super) fn title(&self) -> String {
+        match &self.alternative {
+            Some(header) => format!("{} | {header}", self.name),
+            None => self.name.clone(),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
     }
 }
 

@@ -1,0 +1,184 @@
+//! A report as a flat list of things to tell, which the formats for CI systems share.
+
+use indexmap::IndexMap;
+
+use super::human::counted;
+use super::model::{
+    AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Report, Status,
+    Verdict,
+};
+
+/// How many of the combinations under which an obligation fails are named.
+const NAMED_COMBINATIONS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    Error,
+    Warning,
+    Note,
+}
+
+pub(super) struct Finding {
+    pub(super) level: Level,
+    /// An obligation's kind, a warning's code, or the like.
+    pub(super) rule: String,
+    /// The rule, with the body and the status of an obligation.
+    pub(super) title: String,
+    pub(super) file: Option<String>,
+    /// Its first label, if it has one, is the place.
+    pub(super) explanation: Explanation,
+}
+
+/// Errors first, since CI systems show only so many. A run that did not succeed has one at least.
+pub(super) fn findings(report: &Report) -> Vec<Finding> {
+    let mut all: Vec<_> = report.errors.iter().map(Finding::of_error).collect();
+    all.extend(report.bodies.iter().flat_map(of_body));
+    all.extend(of_run(report));
+    all.extend(remarks(report));
+    all
+}
+
+/// The failures that belong to no body and are no error in the input.
+pub(super) fn of_run(report: &Report) -> Vec<Finding> {
+    let failure = |rule, text| Finding::of_message(Level::Error, rule, &Message::general(text));
+    let mut all: Vec<_> = report.denied.iter().map(|it| failure("denied", denial(it))).collect();
+    let is_explained = !all.is_empty()
+        || !report.errors.is_empty()
+        || report.bodies.iter().any(|body| body.status != Status::Proved);
+    if matches!(report.result, Verdict::Failed | Verdict::Error) && !is_explained {
+        all.push(failure("error", "the run failed".to_owned()));
+    }
+    all
+}
+
+/// Warnings, and what the proofs take on trust.
+pub(super) fn remarks(report: &Report) -> Vec<Finding> {
+    let warnings = report.warnings.iter();
+    let mut all: Vec<_> =
+        warnings.map(|it| Finding::of_message(Level::Warning, &it.code, &it.message)).collect();
+    for premise in &report.rests_on {
+        let text = format!("the result rests on `{}`, which this run did not prove", premise.name);
+        all.push(Finding::at(Level::Warning, "rests-on", &premise.location, text));
+    }
+    for assumption in &report.assumptions {
+        let (rule, text) = match assumption.kind {
+            AssumptionKind::Assume => ("assume", "this is assumed, not proved"),
+            AssumptionKind::PartialProc => ("partial-proc", "this is not proved to end"),
+        };
+        all.push(Finding::at(Level::Note, rule, &assumption.location, text.to_owned()));
+    }
+    all
+}
+
+/// Empty only if the body is proved.
+pub(super) fn of_body(body: &Body) -> Vec<Finding> {
+    let finding = |rule: &str, status: Status, explanation| Finding {
+        level: Level::Error,
+        rule: rule.to_owned(),
+        title: format!("{rule} of {}: {}", body.title(), status.name()),
+        file: Some(body.file.clone()),
+        explanation,
+    };
+    let failures = failures(body).into_iter();
+    let mut all: Vec<_> = failures.map(|(it, why)| finding(&it.kind, it.status, why)).collect();
+    if all.is_empty() && body.status != Status::Proved {
+        let why = Message::general("this body is not proved".to_owned()).explanation;
+        all.push(finding("proof", body.status, why));
+    }
+    all
+}
+
+/// An obligation that fails alike under several combinations stands once, with a note on them.
+pub(super) fn failures(body: &Body) -> Vec<(&Obligation, Explanation)> {
+    let mut groups: IndexMap<_, (&Explanation, Vec<_>)> = IndexMap::new();
+    for obligation in &body.obligations {
+        if let Some(explanation) = &obligation.explanation {
+            let place = explanation.labels.first().map(|it| &it.location);
+            let key = (&obligation.kind, &explanation.message, place, obligation.status);
+            groups.entry(key).or_insert((explanation, Vec::new())).1.push(obligation);
+        }
+    }
+    let mut failures = Vec::new();
+    for (explanation, alike) in groups.into_values() {
+        let mut explanation = explanation.clone();
+        let aliasings: Vec<_> = alike.iter().map(|it| it.aliasing.as_deref()).collect();
+        let is_evident = aliasings == [body.alternative.as_deref()];
+        let is_named = |it: &Option<&str>| it.is_some_and(|it| explanation.message.contains(it));
+        if !is_evident && !aliasings.iter().all(is_named) {
+            explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
+        }
+        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("to see it: {it}")));
+        failures.push((alike[0], explanation));
+    }
+    failures
+}
+
+fn describe_aliasings(aliasings: &[Option<&str>], status: Status) -> String {
+    let named = aliasings.iter().take(NAMED_COMBINATIONS);
+    let mut parts: Vec<_> =
+        named.map(|it| format!("with {}", it.unwrap_or("no aliasing"))).collect();
+    if let more @ 1.. = aliasings.len() - parts.len() {
+        parts.push(format!("with {}", counted(more, "other combination", "other combinations")));
+    }
+    match status {
+        Status::Refuted => format!("it fails {}", parts.join(", and ")),
+        _ => format!("it is not proved {}", parts.join(", nor ")),
+    }
+}
+
+pub(super) fn denial(rule: &str) -> String {
+    format!("the rule `--deny {rule}` fired")
+}
+
+pub(super) fn premises(report: &Report) -> Option<String> {
+    let names: Vec<_> = report.rests_on.iter().map(|it| format!("`{}`", it.name)).collect();
+    (!names.is_empty())
+        .then(|| format!("the result rests on {}, which this run did not prove", names.join(", ")))
+}
+
+impl Finding {
+    pub(super) fn of_error(error: &Message) -> Self {
+        Self::of_message(Level::Error, "error", error)
+    }
+
+    fn of_message(level: Level, rule: &str, message: &Message) -> Self {
+        let (file, explanation) = (message.file.clone(), message.explanation.clone());
+        Self { level, rule: rule.to_owned(), title: rule.to_owned(), file, explanation }
+    }
+
+    fn at(level: Level, rule: &str, location: &Location, message: String) -> Self {
+        let labels = vec![Label { location: location.clone(), message: String::new() }];
+        let explanation = Explanation { message, labels, ..Explanation::default() };
+        Self::of_message(level, rule, &Message::at(location, explanation))
+    }
+
+    pub(super) fn location(&self) -> Option<&Location> {
+        self.explanation.labels.first().map(|it| &it.location)
+    }
+
+    pub(super) fn file(&self) -> Option<&str> {
+        self.location().map(|it| it.file.as_str()).or(self.file.as_deref())
+    }
+
+    /// The message, then a line for each label and note, and the help.
+    pub(super) fn text(&self) -> String {
+        let Explanation { message, labels, notes, help } = &self.explanation;
+        let said = labels.iter().filter(|it| !it.message.is_empty());
+        let mut lines = vec![message.clone()];
+        lines.extend(said.map(|it| format!("{}: {}", it.location, it.message)));
+        lines.extend(notes.iter().map(|it| format!("note: {it}")));
+        lines.extend(help.iter().map(|it| format!("help: {it}")));
+        lines.join("\n")
+    }
+}
+
+impl Level {
+    /// As SARIF has it.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
