@@ -1,6 +1,7 @@
 #!/bin/sh
 # `./x ARGS` is `cargo ARGS` with the pinned Z3, so that proofs are reproducible. The first use
 # takes Z3 from the z3-solver wheel; what is built finds it afterwards through an rpath.
+# `./x dist` builds an archive that holds Z3 too.
 set -eu
 
 z3_version=5.5.0
@@ -63,6 +64,50 @@ use_pinned_z3() {
     export Z3_LIBRARY_PATH_OVERRIDE="$z3_home/lib" PATH="$z3_home/bin:$PATH"
 }
 
+# Z3's wheel has no licence file, but the crate of its source, which Cargo.lock pins, has.
+print_z3_licence() {
+    cargo metadata --locked --all-features --format-version 1 | python3 -c '
+import json, pathlib, sys
+
+[source] = (it for it in json.load(sys.stdin)["packages"] if it["name"] == "z3-src")
+print((pathlib.Path(source["manifest_path"]).parent / "z3/LICENSE.txt").read_text(), end="")'
+}
+
+# Prints the path of the archive. DIST_PROFILE names another Cargo profile than `release`.
+dist() {
+    [ $# -eq 0 ] || fail "dist takes no arguments"
+    cd "$(dirname "$0")"
+    output=${CARGO_TARGET_DIR:-$PWD/target}/dist
+    mkdir -p "$output"
+    scratch=$(mktemp -d "$output/stage.XXXXXX")
+    trap 'rm -rf "$scratch"' EXIT
+    trap 'exit 1' HUP INT TERM
+    version=$(cargo pkgid --locked --package vcgen)
+    name=vcgen-${version##*[#@]}-$(rustc --print host-tuple)
+    root=$scratch/$name
+    mkdir -p "$root/lib" "$root/share/doc/vcgen"
+
+    # The override would become an rpath, so only the linker is told where Z3 is.
+    unset Z3_LIBRARY_PATH_OVERRIDE
+    LIBRARY_PATH=$z3_home/lib PATH=$root/bin:$PATH cargo install --locked --no-track --path vcgen \
+        --profile "${DIST_PROFILE:-release}" --target-dir "$output/build" --root "$root"
+    # On Linux the loader asks for the name with a version, and `libz3.so` is a copy.
+    cp "$z3_home"/lib/libz3.* "$root/lib"
+    rm -f "$root/lib/libz3.so"
+    "$root/bin/vcgen" --version | grep -qF "Z3 $z3_version" ||
+        fail "the executable does not run with Z3 $z3_version"
+
+    "$root/bin/vcgen" manual "$root/share"
+    cp -R README.md docs examples "$root/share/doc/vcgen"
+    print_z3_licence >"$root/share/doc/vcgen/LICENSE-Z3.txt"
+    tar -czf "$scratch/archive" -C "$scratch" "$name"
+    mv "$scratch/archive" "$output/$name.tar.gz"
+    echo "$output/$name.tar.gz"
+}
+
 command -v cargo >/dev/null || fail "cargo is not installed; it comes with Rust"
 use_pinned_z3
-exec cargo "$@"
+case ${1-} in
+dist) shift && dist "$@" ;;
+*) exec cargo "$@" ;;
+esac
