@@ -4,6 +4,7 @@
 //! kills and replaces when it must.
 
 mod attempt;
+mod cache;
 mod process;
 mod protocol;
 mod reply;
@@ -12,6 +13,7 @@ mod version;
 mod worker;
 
 pub use attempt::{Attempt, Strategy};
+pub use cache::{Cache, Key};
 pub use process::WorkerCommand;
 pub use reply::{Answer, Model, Proof, Reply};
 pub use solver::Solver;

@@ -22,7 +22,8 @@ pub enum Answer {
     Broken(String),
 }
 
-/// Evidence that Z3 answered `unsat` with no error. Only this crate can make one.
+/// Evidence that Z3 answered `unsat` with no error, in this run or one that the cache recalls.
+/// Only this crate can make one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Proof(pub(crate) ());
 

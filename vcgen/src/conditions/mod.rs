@@ -35,7 +35,7 @@ pub(crate) fn conditions(
     style: Style,
 ) -> Vec<BodyConditions> {
     let setting = &Setting::new(subject.program, subject.sources, correctness);
-    let reported = reported_routines(&[subject], only).remove(0);
+    let reported = reported_routines(&[subject], only, None).remove(0);
     let mut bodies = Vec::new();
     for routine in outermost(subject.program, &reported) {
         if setting.needs_no_proof(routine) {

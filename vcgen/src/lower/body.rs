@@ -10,7 +10,7 @@ use vcgen_specs::program::{Block, Code, Correctness, RoutineId, RoutineKind, Var
 
 use super::aliasing::{Location, Overlaps};
 use super::state::Path;
-use super::{Activation, Case, Claim, Lowering, Part, cases};
+use super::{Activation, Case, Claim, GateKind, Lowering, Part, cases};
 
 /// What belongs to the body that is being lowered.
 pub(super) struct Frame {
@@ -73,6 +73,7 @@ impl<'a> Lowering<'a> {
         let parent = (!self.activations.is_empty()).then_some(self.frame.activation);
         let (activation, combination) = (self.activations.len(), case.combination.clone());
         self.frame = Frame { activation, combination, ..Frame::new(id) };
+        let first_step = self.steps.len();
         self.scope.old = self.enter_inputs(id, case);
         self.scope.values.extend(self.scope.old.clone());
         let (case, overlaps) = (case.clone(), Rc::clone(&self.frame.overlaps));
@@ -87,6 +88,9 @@ impl<'a> Lowering<'a> {
         if part == Part::Coverage {
             self.check(Claim::Coverage, routine.header, routine.header, Term::FALSE);
             return None;
+        }
+        if !routine.requires.is_empty() {
+            self.note_gate(GateKind::Precondition, routine.header, first_step, Term::TRUE);
         }
         self.frame.is_in_variant = true;
         self.measure(routine.variant.as_ref());

@@ -18,6 +18,29 @@ pub(crate) struct Lowered {
     pub(crate) activations: Vec<Activation>,
     pub(crate) cuts: Vec<Cut>,
     pub(crate) havocs: Vec<Havoc>,
+    pub(crate) gates: Vec<Gate>,
+}
+
+/// An annotation that is assumed, and so may leave no state for what follows it.
+#[derive(Clone, Debug)]
+pub(crate) struct Gate {
+    pub(crate) activation: usize,
+    pub(crate) kind: GateKind,
+    pub(crate) span: Span,
+    /// The steps from `before` up to `after` assume it.
+    pub(crate) before: usize,
+    pub(crate) after: usize,
+    /// The paths that should be able to pass.
+    pub(crate) condition: Term,
+}
+
+/// A loop is named by its header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum GateKind {
+    Precondition,
+    Assumption,
+    LoopEntry(Span),
+    LoopExit(Span),
 }
 
 /// A loop's head or a call, after which only annotations say what holds.
@@ -165,6 +188,24 @@ impl Check {
 }
 
 impl Lowered {
+    /// The steps on which one at this position may rely, the latest first.
+    pub(crate) fn visible_before(&self, position: usize) -> impl Iterator<Item = Step> {
+        let mut closed = 0usize;
+        self.steps[..position].iter().rev().copied().filter(move |step| {
+            match step {
+                Step::Close => closed += 1,
+                Step::Open => closed = closed.saturating_sub(1),
+                Step::Assume(_) | Step::Check(_) => return closed == 0,
+            }
+            false
+        })
+    }
+
+    pub(crate) fn assumptions_before(&self, position: usize) -> Vec<Term> {
+        let fact = |step| if let Step::Assume(fact) = step { Some(fact) } else { None };
+        self.visible_before(position).filter_map(fact).collect()
+    }
+
     pub(crate) fn step_of(&self, check: usize) -> usize {
         self.steps.iter().take_while(|it| !matches!(it, Step::Check(it) if *it == check)).count()
     }

@@ -7,7 +7,7 @@ use vcgen_logic::{Op, Sort, Term, Terms};
 use vcgen_specs::program::{Loop, LoopKind, Node, Stmt, StmtKind, VarId};
 
 use super::aliasing::Location;
-use super::{Claim, Lowering};
+use super::{Claim, GateKind, Lowering};
 
 const PLAIN_ITERATIONS_PER_DEPTH: usize = 8;
 /// In steps and names, for a whole body.
@@ -140,10 +140,19 @@ impl Lowering<'_> {
         cut.is_loop = true;
         cut.unknowns.extend(index.map(|(_, next)| next));
         cut.values.extend(index.map(|(name, next)| (name, next.into())));
+        let before = self.steps.len();
         for invariant in &looped.invariants {
             self.unchecked(|this| this.assume_expression(&invariant.condition));
         }
-        self.evaluate_head(looped, range)
+        let head = self.evaluate_head(looped, range);
+        if let Some((first, last)) = looped.invariants.first().zip(looped.invariants.last()) {
+            let (span, stops) = (first.span.to(last.span), self.terms.not(head.goes_on));
+            self.note_gate(GateKind::LoopEntry(looped.header), span, before, head.goes_on);
+            if !can_leave_early(looped) {
+                self.note_gate(GateKind::LoopExit(looped.header), span, before, stops);
+            }
+        }
+        head
     }
 
     fn evaluate_head(&mut self, looped: &Loop, range: Option<Range>) -> Head {

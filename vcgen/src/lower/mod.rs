@@ -30,7 +30,7 @@ use vcgen_specs::program::{
 };
 
 pub(crate) use cases::{Case, Part, cases};
-pub(crate) use form::{Activation, Check, Claim, Cut, Havoc, Lowered, Step};
+pub(crate) use form::{Activation, Check, Claim, Cut, Gate, GateKind, Havoc, Lowered, Step};
 pub(crate) use textbook::{Stage, Unsupported, textbook};
 
 use body::Frame;
@@ -112,6 +112,7 @@ struct Lowering<'a> {
     activations: Vec<Activation>,
     cuts: Vec<Cut>,
     havocs: Vec<Havoc>,
+    gates: Vec<Gate>,
 
     /// Holds exactly when the current point is reached.
     guard: Term,
@@ -145,6 +146,7 @@ impl<'a> Lowering<'a> {
             activations: Vec::new(),
             cuts: Vec::new(),
             havocs: Vec::new(),
+            gates: Vec::new(),
             guard: Term::TRUE,
             scope: Scope::default(),
             frame: Frame::new(task.routine),
@@ -162,7 +164,7 @@ impl<'a> Lowering<'a> {
 
     fn finish(mut self) -> Lowered {
         self.add_extensionality();
-        let Self { terms, theory, steps, checks, activations, cuts, havocs, .. } = self;
-        Lowered { terms, theory, steps, checks, activations, cuts, havocs }
+        let Self { terms, theory, steps, checks, activations, cuts, havocs, gates, .. } = self;
+        Lowered { terms, theory, steps, checks, activations, cuts, havocs, gates }
     }
 }

@@ -10,7 +10,7 @@ use vcgen_specs::program::VarId;
 
 use super::aliasing::Location;
 use super::values::Symbolic;
-use super::{Check, Claim, Cut, Lowering, Step};
+use super::{Check, Claim, Cut, Gate, GateKind, Lowering, Step};
 
 /// A larger term gets a name, so that its uses stay small and can stand in triggers.
 const LARGEST_INLINE_TERM: u32 = 7;
@@ -124,6 +124,13 @@ impl Lowering<'_> {
         if let Some(check) = self.checks.last_mut() {
             check.measures = measures;
         }
+    }
+
+    /// For an annotation that the steps from `before` have assumed.
+    pub(super) fn note_gate(&mut self, kind: GateKind, span: Span, before: usize, wanted: Term) {
+        let (activation, after) = (self.frame.activation, self.steps.len());
+        let condition = self.terms.and(self.guard, wanted);
+        self.gates.push(Gate { activation, kind, span, before, after, condition });
     }
 
     /// Gives the locations any values.

@@ -6,7 +6,7 @@ use vcgen_specs::program::{Block, Expr, Place, Stmt, StmtKind, SwitchCase, VarId
 
 use super::aliasing::Location;
 use super::values::Symbolic;
-use super::{Claim, Havoc, Lowering};
+use super::{Claim, GateKind, Havoc, Lowering};
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -58,7 +58,11 @@ impl Lowering<'_> {
                 self.frame.returns.push((span, path));
             }
             StmtKind::Assert(condition) => self.prove(condition, Claim::Assertion, span),
-            StmtKind::Assume(condition) => self.assume_expression(condition),
+            StmtKind::Assume(condition) => {
+                let before = self.steps.len();
+                self.assume_expression(condition);
+                self.note_gate(GateKind::Assumption, span, before, Term::TRUE);
+            }
             StmtKind::Havoc(names) => {
                 for &variable in names {
                     self.havoc(&Location::of(variable));

@@ -34,7 +34,7 @@ pub(crate) struct Counterexample {
 impl Target<'_> {
     /// Runs it once more, with the limits that `vcgen run` has.
     pub(super) fn counterexample(&self, candidate: Candidate) -> Option<Counterexample> {
-        let setting = self.task.setting;
+        let setting = self.entry.task.setting;
         let (program, subject) =
             (setting.program, Subject { program: setting.program, sources: setting.sources });
         let (mut path, mut is_cut, mut last_statement) = (VecDeque::new(), false, None);
@@ -62,7 +62,7 @@ impl Target<'_> {
         let (Candidate { start, draws }, failure) = trial.refutation?;
 
         let named = NamedStart::new(start, program);
-        let routine = &program[self.task.routine];
+        let routine = &program[self.entry.task.routine];
         let mut command = vec!["run".to_owned(), setting.sources[routine.span.file].name.clone()];
         command.extend(named.flags(program));
         command.extend(

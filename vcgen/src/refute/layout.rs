@@ -3,7 +3,7 @@
 use vcgen_specs::program::VarId;
 use vcgen_specs::run::{Address, Start, Value};
 
-use super::Target;
+use super::Entry;
 
 /// Where the values of a candidate come from.
 pub(super) trait Source {
@@ -11,7 +11,7 @@ pub(super) trait Source {
     fn subscripts(&mut self, element: VarId, lengths: &[usize]) -> Option<Vec<usize>>;
 }
 
-impl Target<'_> {
+impl Entry<'_> {
     pub(super) fn lay_out(&self, source: &mut impl Source) -> Option<Start> {
         let (program, routine) = (self.task.setting.program, self.task.routine);
         let inputs: Vec<_> = program[routine].inputs().collect();
@@ -25,7 +25,7 @@ impl Target<'_> {
             let overlapping = |is_alike: bool| {
                 let fits = |it: usize| {
                     (is_array(it) == is_array(position)) == is_alike
-                        && self.outer_combination.overlap(inputs[it], inputs[position])
+                        && self.combination.overlap(inputs[it], inputs[position])
                 };
                 addresses
                     .iter()

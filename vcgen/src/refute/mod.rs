@@ -6,10 +6,12 @@ mod layout;
 mod model;
 mod random;
 mod shrink;
+mod tour;
 mod trial;
 
 pub(crate) use counterexample::Counterexample;
 pub(crate) use model::{Reader, probe};
+pub(crate) use tour::Tour;
 
 use vcgen_logic::{Probe, Term};
 use vcgen_solver::Model;
@@ -28,11 +30,16 @@ const UNROLLINGS: [usize; 3] = [2, 6, 20];
 /// Gives values to the probes under which the assertions may hold.
 pub(crate) type Oracle<'a> = &'a dyn Fn(&mut Lowered, &[Term], &[Probe<Term>]) -> Option<Model>;
 
+/// A top-level routine, entered under one combination.
+pub(crate) struct Entry<'a> {
+    pub(crate) task: Task<'a>,
+    pub(crate) combination: Combination,
+}
+
 /// An obligation under one combination.
 pub(crate) struct Target<'a> {
-    /// Of the top-level routine in whose proof it arises.
-    pub(crate) task: Task<'a>,
-    pub(crate) outer_combination: Combination,
+    /// Of the routine in whose proof it arises.
+    pub(crate) entry: Entry<'a>,
     pub(crate) kind: ObligationKind,
     pub(crate) span: Span,
     pub(crate) aliased: RoutineId,
@@ -60,10 +67,12 @@ impl Target<'_> {
     /// For when the model's state is one that annotations allow, but no run reaches.
     pub(crate) fn search(&self, has_loops: bool, oracle: Oracle) -> Option<Counterexample> {
         let unrolled = || {
-            let case =
-                &Case { combination: Some(self.outer_combination.clone()), ..*self.task.case };
+            let case = &Case {
+                combination: Some(self.entry.combination.clone()),
+                ..*self.entry.task.case
+            };
             UNROLLINGS.into_iter().filter(|_| has_loops).find_map(|depth| {
-                let mut lowered = lower(Task { case, unrolling: Some(depth), ..self.task });
+                let mut lowered = lower(Task { case, unrolling: Some(depth), ..self.entry.task });
                 let checks = lowered.checks.iter();
                 let is_target: Vec<_> =
                     checks.map(|it| (it.claim.kind(), it.span) == (self.kind, self.span)).collect();

@@ -50,15 +50,15 @@ impl Target<'_> {
             let model = oracle(lowered, &assertions, &probes);
             tried.push(assertions);
             let Some(model) = model else { continue };
-            let mut reader = Reader::new(self.task.setting.program, &probes, model);
+            let mut reader = Reader::new(self.entry.task.setting.program, &probes, model);
             let mut source = Modelled { reader: &mut reader, lowered };
-            let Some(start) = self.lay_out(&mut source) else { continue };
+            let Some(start) = self.entry.lay_out(&mut source) else { continue };
             let mut draws = Vec::new();
             for havoc in
                 lowered.havocs.iter().filter(|it| reader.holds(it.guard)).collect::<Vec<_>>()
             {
                 let value =
-                    reader.value(&havoc.value, &self.task.setting.program[havoc.variable].ty);
+                    reader.value(&havoc.value, &self.entry.task.setting.program[havoc.variable].ty);
                 draws.extend(value.map(|value| Draw {
                     statement: havoc.statement,
                     variable: havoc.variable,

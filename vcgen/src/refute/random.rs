@@ -1,14 +1,15 @@
 //! Small random inputs, shaped so that they often meet a precondition.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use vcgen_specs::program::{ExprKind, Node, Program, VarId};
-use vcgen_specs::run::Value;
+use vcgen_specs::run::{Start, Value};
 
-use super::Target;
 use super::layout::Source;
 use super::trial::Candidate;
+use super::{Entry, Target};
 use crate::execute::Draws;
 
 const STEPS_FOR_A_RUN: u64 = 20_000;
@@ -18,29 +19,38 @@ const MOST_FAVOURITES: usize = 40;
 
 impl Target<'_> {
     pub(super) fn by_chance(&self, seeds: Range<u64>) -> Option<Candidate> {
-        let program = self.task.setting.program;
-        let literals = self.literals();
         let mut steps_left = (seeds.end - seeds.start) * STEPS_FOR_A_DRAW;
-        for seed in seeds {
-            let mut draws = Draws::new(program, seed);
-            let size = draws.rng.usize(..=if seed % 4 == 3 { 7 } else { 3 });
-            draws.favourites = literals.clone();
-            let mut dice = Dice { program, draws, size };
-            let Some(start) = self.lay_out(&mut dice) else { continue };
-            let is_closed = start.inputs.is_empty();
-            let before = dice.draws.rng.get_seed();
+        for (start, mut draws) in self.entry.random_starts(seeds) {
+            let (is_closed, before) = (start.inputs.is_empty(), draws.rng.get_seed());
             let trial = self.try_out(
                 Candidate { start, draws: Vec::new() },
-                Some(&mut dice.draws),
+                Some(&mut draws),
                 STEPS_FOR_A_RUN,
             );
-            let is_only_run = is_closed && before == dice.draws.rng.get_seed();
+            let is_only_run = is_closed && before == draws.rng.get_seed();
             if trial.refutation.is_some() || is_only_run {
                 return trial.refutation.map(|(candidate, _)| candidate);
             }
             steps_left = steps_left.checked_sub(trial.steps)?;
         }
         None
+    }
+}
+
+impl<'a> Entry<'a> {
+    /// Each with the draws that its `havoc`s are to use.
+    pub(crate) fn random_starts(
+        &self,
+        seeds: Range<u64>,
+    ) -> impl Iterator<Item = (Start, Draws<'a>)> {
+        let (program, literals) = (self.task.setting.program, LazyCell::new(|| self.literals()));
+        seeds.filter_map(move |seed| {
+            let mut draws = Draws::new(program, seed);
+            let size = draws.rng.usize(..=if seed % 4 == 3 { 7 } else { 3 });
+            draws.favourites = literals.clone();
+            let mut dice = Dice { program, draws, size };
+            Some((self.lay_out(&mut dice)?, dice.draws))
+        })
     }
 
     fn literals(&self) -> Vec<Value> {

@@ -41,7 +41,7 @@ struct Script<'a, 'p> {
 
 impl Host for Script<'_, '_> {
     fn havoc(&mut self, statement: Span, variable: VarId, current: &Value) -> Value {
-        let ty = &self.target.task.setting.program[variable].ty;
+        let ty = &self.target.entry.task.setting.program[variable].ty;
         let planned = self.planned.get_mut(&(statement, variable)).and_then(VecDeque::pop_front);
         let value = planned.filter(|it| it.lengths() == current.lengths());
         let value = value.or_else(|| self.chance.as_mut()?.value(ty, current.lengths()));
@@ -74,7 +74,7 @@ impl Target<'_> {
         max_steps: u64,
         observer: &mut dyn FnMut(Event, usize),
     ) -> Trial {
-        let setting = self.task.setting;
+        let setting = self.entry.task.setting;
         let mut planned: FxHashMap<_, VecDeque<_>> = FxHashMap::default();
         draws.into_iter().for_each(|it| {
             planned.entry((it.statement, it.variable)).or_default().push_back(it.value)

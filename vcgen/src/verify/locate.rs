@@ -9,11 +9,11 @@ use vcgen_solver::Proof;
 use vcgen_specs::aliases::{Combination, Refinement};
 
 use super::explain::{Fault, explain};
-use super::prover::{Doubt, Prover};
+use super::prover::{Doubt, Prover, Verdict};
 use super::suspects::{Suspicion, suspicion};
 use super::{BodyOutcome, Failure, FailureStatus, Obligation};
 use crate::lower::{Claim, Lowered, Task};
-use crate::refute::{Counterexample, Oracle, Target};
+use crate::refute::{Counterexample, Entry, Oracle, Target};
 
 /// For one obligation, of the thousands under which it may fail.
 const MOST_NAMED_COMBINATIONS: usize = 16;
@@ -28,7 +28,9 @@ pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Ve
         return bodies;
     }
     let violation = lowered.violation(|_| true);
-    let whole = prover.refute_quickly(lowered, &violation).ok();
+    let goal = prover.lean_goal(lowered, &violation);
+    let ask = || (!prover.is_futile(&goal)).then(|| prover.try_quickly(&goal).ok()).flatten();
+    let whole = prover.recall(&goal).or_else(ask);
     let mut search = Search { task, lowered, prover, trivial: None };
     let mut failed = FxHashSet::default();
     for position in 0..search.lowered.checks.len() {
@@ -46,6 +48,10 @@ pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Ve
                     .extend(failures.into_iter().map(|it| Obligation::failed(kind, span, it)));
             }
         }
+    }
+    if whole.is_none() && failed.is_empty() {
+        // Its parts are in the cache, so the next run need not start a solver for the whole.
+        prover.note_futile(&goal);
     }
     bodies
 }
@@ -89,7 +95,7 @@ impl<'a> Search<'a> {
             Instance { check, aliased, aliasing: known.clone().unwrap_or_default(), violation };
         let proof = match known {
             Some(_) => self.settle(&instance).map_err(|failure| vec![*failure])?,
-            None => match self.prover.refute(self.lowered, &instance.violation, Instant::now()) {
+            None => match self.refute_for_all(&instance.violation) {
                 Ok(proof) => proof,
                 Err(doubt @ Doubt::Broken(_)) => {
                     return Err(vec![self.failure(&instance, doubt, None)]);
@@ -100,13 +106,24 @@ impl<'a> Search<'a> {
         Ok(if is_trivial { *self.trivial.insert(proof) } else { proof })
     }
 
+    fn refute_for_all(&mut self, violation: &[Term]) -> Verdict {
+        let (prover, start) = (self.prover, Instant::now());
+        let known = prover.recall_thorough(self.lowered, violation);
+        let quick = || prover.refute_quickly(self.lowered, violation).ok();
+        known.or_else(quick).map_or_else(|| prover.refute(self.lowered, violation, start), Ok)
+    }
+
     /// Attempts at a proof and at a failing run take turns, the cheap ones first.
     fn settle(&mut self, instance: &Instance) -> Result<Proof, Box<Failure>> {
         let prover = self.prover;
         let oracle: Oracle =
             &|lowered, assertions, probes| prover.model(lowered, assertions, probes);
         let start = Instant::now();
-        let doubt = match prover.refute_quickly(self.lowered, &instance.violation) {
+        let goal = prover.lean_goal(self.lowered, &instance.violation);
+        let known = prover
+            .recall(&goal)
+            .or_else(|| prover.recall_thorough(self.lowered, &instance.violation));
+        let doubt = match known.map_or_else(|| prover.try_quickly(&goal), Ok) {
             Ok(proof) => return Ok(proof),
             Err(doubt) => doubt,
         };
@@ -145,8 +162,7 @@ impl<'a> Search<'a> {
             self.task.case.combination.as_ref()
         };
         check.claim.is_assumed().then(|| Target {
-            task: self.task,
-            outer_combination: outer.cloned().unwrap_or_default(),
+            entry: Entry { task: self.task, combination: outer.cloned().unwrap_or_default() },
             kind: check.claim.kind(),
             span: check.span,
             aliased: self.lowered.activations[instance.aliased].routine,

@@ -6,8 +6,14 @@ mod outcome;
 mod plan;
 mod project;
 mod prover;
+mod stability;
 mod suspects;
+#[cfg(test)]
+mod tests;
+mod vacuity;
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
@@ -17,7 +23,7 @@ use vcgen_specs::program::{Correctness, Program};
 use vcgen_specs::{Sources, with_large_stack};
 
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
-pub(crate) use plan::{outermost, reported_routines};
+pub(crate) use plan::{Shard, outermost, reported_routines};
 
 use project::Project;
 use prover::Prover;
@@ -28,7 +34,7 @@ pub(crate) struct Subject<'a> {
     pub(crate) sources: &'a Sources,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Options {
     pub(crate) correctness: Correctness,
     /// The names of the routines to prove; none means all.
@@ -39,20 +45,29 @@ pub(crate) struct Options {
     /// Of one worker, in bytes.
     pub(crate) memory_limit: u64,
     pub(crate) worker: WorkerCommand,
+    /// The folder of the proof cache.
+    pub(crate) cache: Option<PathBuf>,
+    /// Under how many other seeds to repeat the proofs.
+    pub(crate) stability: u32,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) progress: Option<Progress>,
 }
+
+/// Is told how many jobs are done, and how many there are.
+pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 /// One outcome for each subject. It does not depend on how the work falls to the workers.
 pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
-    let reported = reported_routines(subjects, &options.only);
+    let reported = reported_routines(subjects, &options.only, options.shard);
     let projects = subjects.iter().zip(reported);
     let projects: Vec<_> =
-        projects.map(|(it, reported)| Project::new(*it, reported, options.correctness)).collect();
+        projects.map(|(it, reported)| Project::new(*it, reported, options)).collect();
     let mut jobs = Vec::new();
     for (position, project) in projects.iter().enumerate() {
         jobs.extend(project.jobs().into_iter().map(|job| (position, job)));
     }
 
-    let next = AtomicUsize::new(0);
+    let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
         let prover = Prover::new(options);
         let mut done = Vec::new();
@@ -60,6 +75,8 @@ pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
             let position = next.fetch_add(1, Ordering::Relaxed);
             let Some((project, job)) = jobs.get(position) else { return done };
             done.push((position, projects[*project].run(job, &prover)));
+            let count = finished.fetch_add(1, Ordering::Relaxed) + 1;
+            options.progress.iter().for_each(|tell| tell(count, jobs.len()));
         }
     };
     let mut done: Vec<_> = thread::scope(|scope| {

@@ -6,8 +6,10 @@ use std::time::Duration;
 use vcgen_solver::Proof;
 use vcgen_specs::aliases::Combination;
 use vcgen_specs::program::{ObligationKind, RoutineId};
-use vcgen_specs::{Label, Span};
+use vcgen_specs::{Diagnostic, Label, Span};
 
+use super::vacuity::Passage;
+use crate::lower::GateKind;
 use crate::refute::Counterexample;
 
 /// The result for one program.
@@ -15,6 +17,10 @@ use crate::refute::Counterexample;
 pub(crate) struct Outcome {
     /// In source order, nested routines included.
     pub(crate) bodies: Vec<BodyOutcome>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// With `only`: the functions and lemmas that the proofs use, but that are neither reported
+    /// nor proved.
+    pub(crate) rests_on: Vec<RoutineId>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +34,10 @@ pub(crate) struct BodyOutcome {
     pub(crate) time: Duration,
     /// Z3's count of its own work.
     pub(crate) resources: u64,
+    /// The precondition is proved to exclude every combination of this body.
+    pub(crate) is_dead: bool,
+    pub(super) passages: Vec<(Span, GateKind, Passage)>,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +93,16 @@ impl Obligation {
 
 impl BodyOutcome {
     pub(super) fn new(routine: RoutineId, alternative: Option<usize>) -> Self {
-        Self { routine, alternative, obligations: Vec::new(), time: Duration::ZERO, resources: 0 }
+        Self {
+            routine,
+            alternative,
+            obligations: Vec::new(),
+            time: Duration::ZERO,
+            resources: 0,
+            is_dead: false,
+            passages: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// An obligation is checked at several points and in several cases; it is proved if all are.

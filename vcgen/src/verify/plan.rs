@@ -5,13 +5,35 @@ use std::iter::successors;
 
 use rustc_hash::FxHashMap;
 use vcgen_specs::FileId;
-use vcgen_specs::program::{Program, RoutineId};
+use vcgen_specs::program::{Call, Callee, ExprKind, Node, Program, RoutineId, RoutineKind};
 
 use super::Subject;
 
+/// One of several parts of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub(crate) index: u32,
+    pub(crate) count: u32,
+}
+
+impl Shard {
+    /// By names alone, so that a routine stays in its shard whatever else changes.
+    fn holds(self, Subject { program, sources }: Subject, routine: RoutineId) -> bool {
+        let top = &program[ancestry(program, routine).last().unwrap_or(routine)];
+        let file = sources[top.span.file].name.rsplit('/').next().unwrap_or_default();
+        let [a, b, c, d, ..] = *blake3::hash(format!("{file}/{}", top.name).as_bytes()).as_bytes();
+        u32::from_le_bytes([a, b, c, d]) % self.count + 1 == self.index
+    }
+}
+
 /// For each subject. A file belongs to the first subject that it is the root of, or else to the
 /// first that includes it. `only` selects the routines nested in those that it names, too.
-pub(crate) fn reported_routines(subjects: &[Subject], only: &[String]) -> Vec<BTreeSet<RoutineId>> {
+pub(crate) fn reported_routines(
+    subjects: &[Subject],
+    only: &[String],
+    shard: Option<Shard>,
+) -> Vec<BTreeSet<RoutineId>> {
     let mut owners: FxHashMap<&str, usize> = FxHashMap::default();
     for roots_only in [true, false] {
         for (position, subject) in subjects.iter().enumerate() {
@@ -26,7 +48,10 @@ pub(crate) fn reported_routines(subjects: &[Subject], only: &[String]) -> Vec<BT
         let is_named = |id| ancestry(program, id).any(|it| only.contains(&program[it].name));
         let is_own = |file: FileId| owners.get(sources[file].identity.as_str()) == Some(&position);
         let own = program.routines().filter(|(_, routine)| is_own(routine.span.file));
-        own.map(|(id, _)| id).filter(|&id| only.is_empty() || is_named(id)).collect()
+        let is_due = |id| shard.is_none_or(|it| it.holds(Subject { program, sources }, id));
+        own.map(|(id, _)| id)
+            .filter(|&id| (only.is_empty() || is_named(id)) && is_due(id))
+            .collect()
     };
     subjects.iter().enumerate().map(select).collect()
 }
@@ -42,4 +67,36 @@ pub(crate) fn outermost(program: &Program, routines: &BTreeSet<RoutineId>) -> Ve
     let mut tops: Vec<_> = tops.into_iter().collect();
     tops.sort_by_key(|&it| (it == program.main, program[it].span));
     tops
+}
+
+/// The other top-level functions and lemmas that the proofs of these routines use, at any depth.
+pub(super) fn foundations(program: &Program, routines: &BTreeSet<RoutineId>) -> Vec<RoutineId> {
+    let (mut seen, mut pending) = (routines.clone(), Vec::from_iter(routines.iter().copied()));
+    while let Some(id) = pending.pop() {
+        let mut visit = |node| {
+            let used = match node {
+                Node::Call(Call { callee: Callee::Routine(it), .. }) => Some(*it),
+                Node::Expr(expr) => match expr.kind {
+                    ExprKind::Apply { function: it, .. }
+                    | ExprKind::Constant(it)
+                    | ExprKind::Procedure(it) => Some(it),
+                    _ => None,
+                },
+                _ => None,
+            };
+            pending.extend(used.filter(|&it| seen.insert(it)));
+            true
+        };
+        program[id].walk_contract(&mut visit);
+        if routines.contains(&id) || !matches!(program[id].kind, RoutineKind::Procedure { .. }) {
+            program[id].walk_code(&mut visit);
+        }
+    }
+    let is_logical = |it: &RoutineId| {
+        matches!(program[*it].kind, RoutineKind::Function { .. } | RoutineKind::Lemma)
+    };
+    seen.difference(routines)
+        .copied()
+        .filter(|it| is_logical(it) && program[*it].parent.is_none())
+        .collect()
 }

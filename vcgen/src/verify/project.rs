@@ -6,11 +6,14 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use vcgen_specs::FileId;
-use vcgen_specs::program::{Code, Correctness, ObligationKind, RoutineId, RoutineKind};
+use vcgen_specs::program::{Code, ObligationKind, RoutineId, RoutineKind};
 
 use super::locate::findings;
+use super::plan::foundations;
 use super::prover::Prover;
-use super::{BodyOutcome, Outcome, Subject, outermost};
+use super::stability::test_stability;
+use super::vacuity::{self, pass_gates};
+use super::{BodyOutcome, FailureStatus, Options, Outcome, Subject, outermost};
 use crate::lower::{Case, Setting, Standing, Task, cases, lower};
 
 pub(super) struct Project<'p> {
@@ -18,6 +21,9 @@ pub(super) struct Project<'p> {
     reported: BTreeSet<RoutineId>,
     /// Of functions and lemmas, by their first member. Each is proved by whoever needs it first.
     groups: FxHashMap<RoutineId, OnceLock<Group>>,
+    /// What the reported proofs use, where the user chose which to report.
+    foundations: Vec<RoutineId>,
+    stability: u32,
 }
 
 struct Group {
@@ -34,16 +40,19 @@ impl<'p> Project<'p> {
     pub(super) fn new(
         subject: Subject<'p>,
         reported: BTreeSet<RoutineId>,
-        mode: Correctness,
+        options: &Options,
     ) -> Self {
-        let setting = Setting::new(subject.program, subject.sources, mode);
+        let setting = Setting::new(subject.program, subject.sources, options.correctness);
         let logical = subject.program.routines().filter(|(_, routine)| {
             let is_logical =
                 matches!(routine.kind, RoutineKind::Function { .. } | RoutineKind::Lemma);
             is_logical && routine.parent.is_none()
         });
         let groups = logical.map(|(id, _)| (setting.calls.group(id)[0], OnceLock::new())).collect();
-        Self { setting, reported, groups }
+        let is_partial_run = !options.only.is_empty();
+        let foundations =
+            if is_partial_run { foundations(subject.program, &reported) } else { Vec::new() };
+        Self { setting, reported, groups, foundations, stability: options.stability }
     }
 
     /// The groups come first, since other jobs wait for them.
@@ -58,6 +67,8 @@ impl<'p> Project<'p> {
                 others.extend(cases.into_iter().map(|case| Job::Case(routine, case)));
             }
         }
+        let foundations = self.foundations.iter().filter(|&&it| !self.is_standard(it));
+        groups.extend(foundations.map(|&it| self.setting.calls.group(it)[0]));
         groups.into_iter().map(Job::Group).chain(others).collect()
     }
 
@@ -68,10 +79,14 @@ impl<'p> Project<'p> {
         }
     }
 
-    fn standing(&self, id: RoutineId, prover: &Prover) -> Standing {
+    /// The library is proved before it ships.
+    fn is_standard(&self, id: RoutineId) -> bool {
         let file = self.setting.program[id].span.file;
-        if file != FileId::ROOT && self.setting.sources[file].is_standard {
-            // The library is proved before it ships.
+        file != FileId::ROOT && self.setting.sources[file].is_standard
+    }
+
+    fn standing(&self, id: RoutineId, prover: &Prover) -> Standing {
+        if self.is_standard(id) {
             return Standing::Proved;
         }
         self.group(self.setting.calls.group(id)[0], prover).standing
@@ -127,8 +142,9 @@ impl<'p> Project<'p> {
         let (setting, program) = (&self.setting, self.setting.program);
         let mut doubted: BTreeMap<RoutineId, Standing> = BTreeMap::new();
         loop {
+            let so_far = doubted.clone();
             let standing = |id: RoutineId| match program[id].parent {
-                Some(_) => doubted.get(&id).copied().unwrap_or(Standing::Proved),
+                Some(_) => so_far.get(&id).copied().unwrap_or(Standing::Proved),
                 None => self.standing(id, prover),
             };
             let task = Task {
@@ -158,6 +174,18 @@ impl<'p> Project<'p> {
                 }
             }
             if is_settled {
+                let is_cut_short = |it: &BodyOutcome| {
+                    matches!(
+                        it.failure_status(),
+                        Some(FailureStatus::Timeout | FailureStatus::Error)
+                    )
+                };
+                if induction && !found.iter().any(is_cut_short) {
+                    pass_gates(task, &mut lowered, &mut found, prover);
+                }
+                if induction && self.stability > 0 {
+                    test_stability(&mut lowered, &mut found, self.stability, prover);
+                }
                 return found;
             }
         }
@@ -166,6 +194,12 @@ impl<'p> Project<'p> {
     /// Joins what the cases of each body found.
     pub(super) fn outcome(&self, findings: Vec<BodyOutcome>) -> Outcome {
         let program = self.setting.program;
+        let failed = findings.iter().filter(|it| it.failure_status().is_some());
+        let failed: BTreeSet<_> =
+            failed.map(|it| self.setting.calls.group(it.routine)[0]).collect();
+        let is_unproved = |it: &RoutineId| failed.contains(&self.setting.calls.group(*it)[0]);
+        let rests_on = self.foundations.iter().copied().filter(is_unproved).collect();
+
         let mut bodies: BTreeMap<_, BodyOutcome> = BTreeMap::new();
         for found in findings.into_iter().filter(|it| self.reported.contains(&it.routine)) {
             let span = program[found.routine].span;
@@ -175,10 +209,16 @@ impl<'p> Project<'p> {
             body.time += found.time;
             body.resources += found.resources;
             body.obligations.extend(found.obligations);
+            body.passages.extend(found.passages);
+            body.warnings.extend(found.warnings);
         }
         let is_shown = |body: &BodyOutcome| {
             program[body.routine].kind != RoutineKind::Constant || !body.obligations.is_empty()
         };
-        Outcome { bodies: bodies.into_values().filter(is_shown).map(BodyOutcome::tidied).collect() }
+        let mut bodies: Vec<_> =
+            bodies.into_values().filter(is_shown).map(BodyOutcome::tidied).collect();
+        let mut warnings = vacuity::warnings(program, &mut bodies);
+        warnings.extend(bodies.iter_mut().flat_map(|body| std::mem::take(&mut body.warnings)));
+        Outcome { bodies, warnings, rests_on }
     }
 }

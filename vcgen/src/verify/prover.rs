@@ -4,17 +4,20 @@ use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
 use vcgen_logic::{Effort, Posed, Probe, Question, Term};
-use vcgen_solver::{Answer, Attempt, Model, Proof, Solver, Strategy};
+use vcgen_solver::{Answer, Attempt, Cache, Key, Model, Proof, Solver, Strategy};
 
 use super::Options;
 use crate::lower::Lowered;
 
-/// Z3 does more than this in a second, so its count, which is reproducible, runs out before the
-/// clock does.
+/// Z3 usually does more than this in a second, so that its count, which is reproducible, runs out
+/// before the clock does.
 const RESOURCES_PER_SECOND: f64 = 1_000_000.0;
 /// Earlier queries influence a shared context, so only easy proofs may come from it.
 const SHARED_RESOURCES: u64 = 150_000;
 const SHARED_RESOURCES_PER_NODE: u64 = 100;
+/// Of the budget, for the main attempt.
+pub(super) const MAIN_SHARE: f64 = 0.3;
+const SEEDS_IN_A_SERIES: u32 = 8;
 
 /// Why there is no proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,17 +44,32 @@ impl Doubt {
 
 pub(super) type Verdict = Result<Proof, Doubt>;
 
+/// A query, with its key if there is a cache.
+pub(super) struct Goal {
+    posed: Posed,
+    key: Option<Key>,
+}
+
 /// One worker's solver. Proofs call each other, so it is shared within its thread.
 pub(super) struct Prover {
     solver: RefCell<Solver>,
+    cache: Option<Cache>,
     timeout: Duration,
     resources: Cell<u64>,
+    /// Other than 0 while proofs are repeated to test their stability.
+    series: Cell<u32>,
 }
 
 impl Prover {
     pub(super) fn new(options: &Options) -> Self {
-        let solver = RefCell::new(Solver::new(options.worker.clone(), options.memory_limit));
-        Self { solver, timeout: options.timeout, resources: Cell::new(0) }
+        let settings = format!("{:?} {}", options.timeout, options.memory_limit);
+        Self {
+            solver: RefCell::new(Solver::new(options.worker.clone(), options.memory_limit)),
+            cache: options.cache.as_ref().map(|folder| Cache::new(folder, &settings)),
+            timeout: options.timeout,
+            resources: Cell::new(0),
+            series: Cell::new(0),
+        }
     }
 
     /// Spent so far.
@@ -59,14 +77,65 @@ impl Prover {
         self.resources.get()
     }
 
-    /// That the assertions cannot all hold, if that is easy.
-    pub(super) fn refute_quickly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
-        let posed = pose(lowered, assertions, Effort::Lean);
+    /// With other seeds, and without the cache.
+    pub(super) fn in_series<T>(&self, series: u32, prove: impl FnOnce() -> T) -> T {
+        self.series.set(series);
+        let result = prove();
+        self.series.set(0);
+        result
+    }
+
+    /// To show that the assertions cannot all hold.
+    pub(super) fn goal(&self, lowered: &mut Lowered, question: &Question) -> Goal {
+        let posed = lowered.terms.pose(&lowered.theory, question);
+        let cache = self.cache.as_ref().filter(|_| self.series.get() == 0);
+        Goal { key: cache.and_then(|it| it.key(&posed.query)), posed }
+    }
+
+    pub(super) fn lean_goal(&self, lowered: &mut Lowered, assertions: &[Term]) -> Goal {
+        self.goal(lowered, &Question::new(assertions, Effort::Lean))
+    }
+
+    fn cached(&self, goal: &Goal) -> Option<(&Cache, Key)> {
+        self.cache.as_ref().zip(goal.key)
+    }
+
+    pub(super) fn recall(&self, goal: &Goal) -> Option<Proof> {
+        self.cached(goal).and_then(|(cache, key)| cache.proof(key))
+    }
+
+    /// A proof that only the later attempts find.
+    pub(super) fn recall_thorough(
+        &self,
+        lowered: &mut Lowered,
+        assertions: &[Term],
+    ) -> Option<Proof> {
+        self.cache.as_ref()?;
+        self.recall(&self.goal(lowered, &Question::new(assertions, Effort::Thorough)))
+    }
+
+    /// Whether an earlier run said that this is not worth asking. Only for short cuts and warnings.
+    pub(super) fn is_futile(&self, goal: &Goal) -> bool {
+        self.cached(goal).is_some_and(|(cache, key)| cache.has_hint(key))
+    }
+
+    pub(super) fn note_futile(&self, goal: &Goal) {
+        self.cached(goal).into_iter().for_each(|(cache, key)| cache.add_hint(key));
+    }
+
+    /// One small attempt, in the shared context.
+    pub(super) fn try_quickly(&self, goal: &Goal) -> Verdict {
         // Few distinct limits, since Z3 must be reconfigured for each.
-        let size = posed.query.nodes.len().next_power_of_two() as u64;
+        let size = goal.posed.query.nodes.len().next_power_of_two() as u64;
         let resources =
             SHARED_RESOURCES.max(size * SHARED_RESOURCES_PER_NODE).min(self.budget(0.2));
-        verdict(self.ask(&posed, (Strategy::Shared, 0), resources, self.timeout / 4))
+        verdict(self.ask(goal, (Strategy::Shared, 0), resources, self.timeout / 4))
+    }
+
+    /// That the assertions cannot all hold, if that is known or easy.
+    pub(super) fn refute_quickly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
+        let goal = self.lean_goal(lowered, assertions);
+        self.recall(&goal).map_or_else(|| self.try_quickly(&goal), Ok)
     }
 
     /// That the assertions cannot all hold, in fresh contexts, within the timeout from `start`.
@@ -77,54 +146,47 @@ impl Prover {
         start: Instant,
     ) -> Verdict {
         let time_left = || self.timeout.saturating_sub(start.elapsed());
-        let lean = pose(lowered, assertions, Effort::Lean);
-        let is_final = |answer: &Answer, posed: &Posed| match answer {
-            Answer::Sat(_) => posed.is_complete,
+        let lean = self.lean_goal(lowered, assertions);
+        let is_final = |answer: &Answer, goal: &Goal| match answer {
+            Answer::Sat(_) => goal.posed.is_complete,
             Answer::Unknown(_) | Answer::OutOfResources | Answer::OutOfTime => false,
             Answer::Unsat(_) | Answer::OutOfMemory | Answer::Broken(_) => true,
         };
         // In nonlinear arithmetic luck counts for more than patience, so there are several short
         // attempts. Z3 may not count its work there either, so none gets all the time.
-        let is_nonlinear = lean.query.is_nonlinear();
+        let is_nonlinear = lean.posed.query.is_nonlinear();
         let time = || if is_nonlinear { time_left() / 2 } else { time_left() };
-        let share = if is_nonlinear { 0.04 } else { 0.3 };
+        let share = if is_nonlinear { 0.04 } else { MAIN_SHARE };
         let first = self.ask(&lean, (Strategy::Matching, 0), self.budget(share), time());
         if is_final(&first, &lean) {
             return verdict(first);
         }
 
-        let thorough = pose(lowered, assertions, Effort::Thorough);
-        let has_quantifier = thorough.query.has_quantifier();
+        let thorough = self.goal(lowered, &Question::new(assertions, Effort::Thorough));
+        let has_quantifier = thorough.posed.query.has_quantifier();
+        let has_more = thorough.posed.query != lean.posed.query;
         let was_stuck = !matches!(first, Answer::Sat(_));
         let was_unlucky = was_stuck && is_nonlinear;
+        let is_arithmetic = was_unlucky || (was_stuck && !has_quantifier);
+        let was_cut_short = was_unlucky && !matches!(first, Answer::Unknown(_));
         let attempts = [
-            (&lean, (Strategy::Matching, 1), 0.04, was_unlucky),
-            (&thorough, (Strategy::Matching, 0), share.min(0.15), thorough.query != lean.query),
-            (
-                &lean,
-                (Strategy::OtherArithmetic, 0),
-                0.08,
-                was_stuck && (is_nonlinear || !has_quantifier),
-            ),
-            (&lean, (Strategy::Automatic, 0), 0.06, was_unlucky),
-            (&lean, (Strategy::Matching, 2), 0.08, was_unlucky),
-            (&thorough, (Strategy::Models, 0), 0.04, has_quantifier),
-            (&thorough, (Strategy::Matching, 3), 0.1, was_unlucky),
-            (
-                &lean,
-                (Strategy::Matching, 4),
-                0.25,
-                was_unlucky && !matches!(first, Answer::Unknown(_)),
-            ),
+            (was_unlucky, &lean, (Strategy::Matching, 1), 0.04),
+            (has_more, &thorough, (Strategy::Matching, 0), share.min(0.15)),
+            (is_arithmetic, &lean, (Strategy::OtherArithmetic, 0), 0.08),
+            (was_unlucky, &lean, (Strategy::Automatic, 0), 0.06),
+            (was_unlucky, &lean, (Strategy::Matching, 2), 0.08),
+            (has_quantifier, &thorough, (Strategy::Models, 0), 0.04),
+            (was_unlucky, &thorough, (Strategy::Matching, 3), 0.1),
+            (was_cut_short, &lean, (Strategy::Matching, 4), MAIN_SHARE),
         ];
-        for (posed, way, share, _) in attempts.into_iter().filter(|attempt| attempt.3) {
+        for (_, goal, way, share) in attempts.into_iter().filter(|attempt| attempt.0) {
             if time_left().is_zero() {
                 break;
             }
-            match self.ask(posed, way, self.budget(share), time()) {
+            match self.ask(goal, way, self.budget(share), time()) {
                 // The first attempt has already said why there is no proof.
                 Answer::OutOfMemory => break,
-                answer if is_final(&answer, posed) => return verdict(answer),
+                answer if is_final(&answer, goal) => return verdict(answer),
                 _ => {}
             }
         }
@@ -140,38 +202,37 @@ impl Prover {
         probes: &[Probe<Term>],
     ) -> Option<Model> {
         let question = Question { probes, ..Question::new(assertions, Effort::Thorough) };
-        let posed = lowered.terms.pose(&lowered.theory, &question);
-        match self.ask(
-            &posed,
-            (Strategy::Matching, 0),
-            self.budget(0.02).max(SHARED_RESOURCES),
-            self.timeout / 4,
-        ) {
+        let goal = Goal { posed: lowered.terms.pose(&lowered.theory, &question), key: None };
+        let resources = self.budget(0.02).max(SHARED_RESOURCES);
+        match self.ask(&goal, (Strategy::Matching, 0), resources, self.timeout / 4) {
             Answer::Sat(model) | Answer::Unknown(model) => Some(model),
             _ => None,
         }
     }
 
-    fn budget(&self, share: f64) -> u64 {
+    pub(super) fn budget(&self, share: f64) -> u64 {
         (self.timeout.as_secs_f64() * RESOURCES_PER_SECOND * share) as u64
     }
 
     fn ask(
         &self,
-        posed: &Posed,
+        goal: &Goal,
         (strategy, seed): (Strategy, u32),
         resources: u64,
         time: Duration,
     ) -> Answer {
-        let attempt = Attempt { strategy, resources, seed };
-        let reply = self.solver.borrow_mut().decide(&posed.query, &attempt, time);
+        let seed = self.series.get().wrapping_mul(SEEDS_IN_A_SERIES) + seed;
+        let reply = self.solver.borrow_mut().decide(
+            &goal.posed.query,
+            &Attempt { strategy, resources, seed },
+            time,
+        );
         self.resources.set(self.resources.get() + reply.resources);
+        if let (Answer::Unsat(proof), Some((cache, key))) = (&reply.answer, self.cached(goal)) {
+            cache.add_proof(key, *proof);
+        }
         reply.answer
     }
-}
-
-fn pose(lowered: &mut Lowered, assertions: &[Term], effort: Effort) -> Posed {
-    lowered.terms.pose(&lowered.theory, &Question::new(assertions, effort))
 }
 
 fn verdict(answer: Answer) -> Verdict {

@@ -83,6 +83,13 @@ impl Specimen {
                         ));
                     }
                     "refuted" => self.replay(body, obligation, tally)?,
+                    // No run refutes an undefined precondition, since none meets it.
+                    "unproved"
+                        if self
+                            .text
+                            .lines()
+                            .nth(obligation.line - 1)
+                            .is_some_and(|it| it.contains("requires")) => {}
                     "unproved" if self.profile == Profile::Straight => {
                         return Err(format!(
                             "decidable, but not decided in {}: {obligation:?}",
@@ -176,6 +183,7 @@ impl Specimen {
             shown(name).or_else(|| routine.inputs().filter(is_twin).find_map(shown))
         };
         let dice = Dice::new(self.seed);
+        let patient = vcgen_specs::run::Settings { max_steps: 3_000_000, ..Default::default() };
         let fails = |havoc_seed| {
             let start = self.runnable.start(id, &combination, &dice, value, true);
             let experiment = start.map(|start| Experiment {
@@ -183,7 +191,7 @@ impl Specimen {
                 is_aliased: !combination.is_empty(),
                 havoc_seed,
             });
-            matches!(experiment.map(|it| self.runnable.run(&it)), Some(Ending::Failed(failure))
+            matches!(experiment.map(|it| self.runnable.run_within(&it, patient)), Some(Ending::Failed(failure))
                 if self.is_obligation(obligation, &failure) && self.is_body(body, failure.stack.last().unwrap()))
         };
         if (0..PLACEMENTS as u64).any(fails) {

@@ -43,7 +43,13 @@ impl Runnable {
     }
 
     pub(super) fn run(&self, experiment: &Experiment) -> Ending {
-        let settings = Settings { max_steps: 20_000, max_depth: 50, ..Settings::default() };
+        self.run_within(
+            experiment,
+            Settings { max_steps: 20_000, max_depth: 50, ..Settings::default() },
+        )
+    }
+
+    pub(super) fn run_within(&self, experiment: &Experiment, settings: Settings) -> Ending {
         let mut host = Havoc { seed: experiment.havoc_seed, dice: None };
         run(&self.program, &self.calls, &experiment.start, &settings, &mut host).ending
     }
