@@ -4,6 +4,7 @@ pub mod aliases;
 pub mod calls;
 mod check;
 mod diagnostic;
+mod lint;
 mod load;
 pub mod program;
 pub mod run;

@@ -67,7 +67,10 @@ pub fn check(root: Input, includes: &dyn Includes) -> Checked {
     }
     occurrences.sort_unstable();
     occurrences.dedup();
-    let diagnostics = report::arrange(diagnostics, &loaded.sources);
+    let mut diagnostics = report::arrange(diagnostics, &loaded.sources);
+    if let Some(program) = &program {
+        diagnostics.extend(crate::lint::warnings(program, &loaded.sources, &occurrences));
+    }
     Checked { sources: loaded.sources, diagnostics, program, occurrences }
 }
 

@@ -4,6 +4,7 @@ mod aliases;
 mod calls;
 mod check;
 mod fuzzed;
+mod lint;
 mod load;
 mod parsing;
 mod promises;

@@ -11,7 +11,8 @@ fn input(name: &str, bytes: impl Into<Vec<u8>>) -> Input {
 fn errors_with(bytes: impl Into<Vec<u8>>, includes: &(dyn Includes + Sync)) -> Vec<String> {
     let root = input("root.acl", bytes);
     with_large_stack(|| {
-        let checked = check(root, includes);
+        let mut checked = check(root, includes);
+        checked.diagnostics.retain(|it| it.severity == vcgen_specs::Severity::Error);
         let show = |it: &vcgen_specs::Diagnostic| {
             let at = checked.sources.position(it.primary.span);
             let help = it.help.as_ref().map(|help| format!(" [{help}]")).unwrap_or_default();

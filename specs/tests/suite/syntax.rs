@@ -15,7 +15,8 @@ fn parsed(text: &str) -> Parsed {
 /// Through the checker, so that its echoes show as well.
 fn errors(text: &str) -> Vec<String> {
     with_large_stack(|| {
-        let checked = check(input(text), &NoIncludes);
+        let mut checked = check(input(text), &NoIncludes);
+        checked.diagnostics.retain(|it| it.severity == vcgen_specs::Severity::Error);
         assert_eq!(checked.program.is_some(), checked.diagnostics.is_empty(), "{text}");
         let place = |span| {
             let at = checked.sources.position(span);
