@@ -86,7 +86,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
 
 /// In source order.
 fn list_all(subject: &Subject) -> Result<Vec<Procedure>, Box<Diagnostic>> {
-    let mut routines = Vec::from_iter(reported_routines(&[*subject], &[]).remove(0));
+    let mut routines = Vec::from_iter(reported_routines(&[*subject], &[], None).remove(0));
     routines.retain(|&id| matches!(subject.program[id].kind, RoutineKind::Procedure { .. }));
     routines.sort_by_key(|&id| subject.program[id].span);
     routines.into_iter().map(|id| list(subject, id)).collect()

@@ -1,26 +1,24 @@
 //! `vcgen check`
 
 use std::io;
-use std::path::PathBuf;
 
-use super::flags::Format;
+use super::flags::Denial;
+use super::gate::{Gate, conclude};
 use super::programs::check_all;
 use super::{Exit, Output};
-use crate::report::Collector;
+use crate::report::{Collector, Message};
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    /// Files, folders to search for .acl files, or - for standard input
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// The form of the report
-    #[arg(long, default_value = "human")]
-    format: Format,
-}
+pub(super) type Arguments = Gate;
 
-pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
+pub(super) fn run(mut gate: Gate, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
-    check_all(&arguments.paths, &mut collector);
-    let (report, texts) = collector.into_checked();
-    output.report(&report, &texts, arguments.format)
+    if gate.deny.contains(&Denial::Assumptions) {
+        let message = "`--deny assumptions` is for `verify`; `check` takes nothing on trust";
+        collector.add_error(Message::general(message.to_owned()));
+    }
+    let settings = gate.prepare(&mut collector);
+    check_all(&settings.paths, &mut collector);
+    let (mut report, texts) = collector.into_checked();
+    conclude(&mut report, &settings.deny);
+    gate.delivery.send(&report, &texts, None, output)
 }

@@ -1,13 +1,20 @@
 //! Flags that several subcommands share.
 
+use std::str::FromStr;
+use std::time::Duration;
+
 use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
 use vcgen_specs::program::Correctness;
 
 pub(super) use crate::report::Format;
 use crate::report::Message;
 use crate::verify::{Subject, reported_routines};
 
-#[derive(Clone, Copy, ValueEnum)]
+const MAX_SECONDS: f64 = 1e6;
+
+#[derive(Clone, Copy, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(super) enum Mode {
     /// No run fails, and every run ends
     Total,
@@ -24,12 +31,57 @@ impl From<Mode> for Correctness {
     }
 }
 
+/// What fails a run although everything is proved.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Denial {
+    /// Any warning
+    Warnings,
+    /// Any `assume` or `partial proc`
+    Assumptions,
+}
+
+impl Denial {
+    pub(super) const ALL: [Self; 2] = [Self::Warnings, Self::Assumptions];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Warnings => "warnings",
+            Self::Assumptions => "assumptions",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "f64")]
+pub(super) struct Seconds(pub(super) Duration);
+
+impl TryFrom<f64> for Seconds {
+    type Error = String;
+
+    fn try_from(seconds: f64) -> Result<Self, String> {
+        if 0.0 < seconds && seconds <= MAX_SECONDS {
+            Ok(Self(Duration::from_secs_f64(seconds)))
+        } else {
+            Err(format!("expected a number above 0 and at most {MAX_SECONDS}"))
+        }
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.parse().unwrap_or(f64::NAN).try_into()
+    }
+}
+
 /// What is to be proved.
 #[derive(Args)]
 pub(super) struct Selection {
-    /// Which correctness to prove
-    #[arg(long, default_value = "total")]
-    mode: Mode,
+    /// Which correctness to prove [default: total]
+    #[arg(long)]
+    pub(super) mode: Option<Mode>,
     /// Take only the procedure, function, lemma or constant of this name (repeatable)
     #[arg(long, value_name = "NAME")]
     pub(super) only: Vec<String>,
@@ -37,13 +89,13 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn correctness(&self) -> Correctness {
-        self.mode.into()
+        self.mode.unwrap_or(Mode::Total).into()
     }
 
     /// An error for each `--only` that names nothing.
     pub(super) fn unmatched(&self, subjects: &[Subject]) -> Vec<Message> {
         let mut names = Vec::new();
-        for (subject, routines) in subjects.iter().zip(reported_routines(subjects, &[])) {
+        for (subject, routines) in subjects.iter().zip(reported_routines(subjects, &[], None)) {
             names.extend(routines.into_iter().map(|id| subject.program[id].name.as_str()));
         }
         let explain = |wanted: &String| {

@@ -2,11 +2,18 @@
 
 mod aliases;
 mod check;
+mod delivery;
 mod files;
 mod flags;
+mod gate;
+mod merge;
+mod manual;
 mod output;
 mod programs;
+mod progress;
 mod run;
+mod settings;
+mod shards;
 mod vc;
 mod verify;
 
@@ -40,6 +47,8 @@ struct Arguments {
 enum Command {
     /// Prove programs correct
     Verify(verify::Arguments),
+    /// Join the JSON reports of a sharded run
+    Merge(merge::Arguments),
     /// Check syntax and types, with no solver
     Check(check::Arguments),
     /// Execute a program, checking its annotations on the way
@@ -48,6 +57,8 @@ enum Command {
     Aliases(aliases::Arguments),
     /// Print the verification conditions, body by body
     Vc(vc::Arguments),
+    #[command(hide = true)]
+    Manual(manual::Arguments),
     #[command(name = WORKER, hide = true)]
     Worker,
 }
@@ -55,7 +66,7 @@ enum Command {
 const EXIT_CODES: &str = "\
 Exit codes:
   0  success
-  1  an obligation is not proved, or the run failed
+  1  an obligation is not proved, a --deny rule fired, or the run failed
   2  bad usage or input
   3  vcgen or its solver broke";
 
@@ -88,6 +99,8 @@ pub fn main() -> ExitCode {
         Command::Run(it) => vcgen_specs::with_large_stack(|| run::run(it, &output)),
         Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
         Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
+        Command::Manual(it) => manual::run(it),
+        Command::Merge(it) => merge::run(it, &output),
         Command::Worker => vcgen_solver::serve(),
     });
     ExitCode::from(exit as u8)

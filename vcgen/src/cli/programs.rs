@@ -1,5 +1,6 @@
 //! From the paths on the command line to checked programs.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -22,29 +23,48 @@ impl CheckedProgram {
 }
 
 /// The programs that have no static error. A file that is named twice is read once.
-pub(super) fn check_all(paths: &[PathBuf], collector: &mut Collector) -> Vec<CheckedProgram> {
+/// With them comes the text of every file that was read, by name.
+pub(super) fn check_all(
+    paths: &[PathBuf],
+    collector: &mut Collector,
+) -> (Vec<CheckedProgram>, BTreeMap<String, String>) {
+    let mut texts = BTreeMap::new();
     let mut seen = FxHashSet::default();
     let mut programs = Vec::new();
     for found in paths.iter().flat_map(|path| expand(path)) {
         match found {
             Ok(path) if seen.insert(real_path(&path)) => {
-                programs.extend(check_one(&path, collector))
+                let Some(Checked { sources, program, .. }) = read(&path, collector) else {
+                    continue;
+                };
+                for (_, file) in sources.files() {
+                    texts.entry(file.name.clone()).or_insert_with(|| file.text().to_owned());
+                }
+                programs.extend(program.map(|program| CheckedProgram { program, sources }));
             }
             Ok(_) => {}
             Err(error) => collector.add_error(error),
         }
     }
-    programs
+    (programs, texts)
 }
 
 /// `None` only after an error.
 pub(super) fn check_one(path: &Path, collector: &mut Collector) -> Option<CheckedProgram> {
+    let Checked { sources, program, .. } = read(path, collector)?;
+    Some(CheckedProgram { program: program?, sources })
+}
+
+fn read(path: &Path, collector: &mut Collector) -> Option<Checked> {
     let disk = Disk::default();
     let input =
         disk.read_root(path).map_err(|error| collector.add_error(unreadable(path, &error))).ok()?;
     collector.add_file(&input.name);
-    let Checked { sources, diagnostics, program, .. } = vcgen_specs::check(input, &disk);
-    diagnostics.iter().for_each(|diagnostic| collector.add_diagnostic(&sources, diagnostic));
-    assert!(program.is_some() || collector.has_errors(), "a file was rejected with no error");
-    Some(CheckedProgram { program: program?, sources })
+    let checked = vcgen_specs::check(input, &disk);
+    checked.diagnostics.iter().for_each(|it| collector.add_diagnostic(&checked.sources, it));
+    assert!(
+        checked.program.is_some() || collector.has_errors(),
+        "a file was rejected with no error"
+    );
+    Some(checked)
 }

@@ -1,12 +1,12 @@
 //! `vcgen vc`
 
-use std::path::{Path, PathBuf};
-use std::{fs, io, process};
+use std::io;
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use vcgen_specs::Diagnostic;
 
-use super::files::cause;
+use super::files::{unwritable, write_whole};
 use super::flags::Selection;
 use super::programs::check_one;
 use super::{Exit, Output};
@@ -76,7 +76,7 @@ impl Arguments {
             if let (Some(folder), Some(query)) = (&self.smt, &body.query) {
                 let path = folder.join(format!("{number:0digits$}-{}.smt2", stem(&title)));
                 let comment = format!("; {}: `unsat` proves it.\n", title.escape_default());
-                write_whole(folder, &path, &(comment + &query.to_smtlib()))
+                write_whole(&path, (comment + &query.to_smtlib()).as_bytes())
                     .map_err(|error| vec![unwritable(&path, &error)])?;
                 section += &format!("// written to {}\n", path.display());
             }
@@ -109,17 +109,4 @@ fn stem(title: &str) -> String {
     let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
     stem.truncate(MAX_STEM_LENGTH);
     if stem.is_empty() { "body".to_owned() } else { stem }
-}
-
-/// The file appears whole or not at all.
-fn write_whole(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    let partial = path.with_extension(format!("{}.partial", process::id()));
-    let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, path));
-    written.inspect_err(|_| drop(fs::remove_file(&partial)))
-}
-
-fn unwritable(path: &Path, error: &io::Error) -> Message {
-    let name = path.to_string_lossy();
-    Message::about_file(&name, format!("cannot write `{name}`: {}", cause(error)))
 }

@@ -73,8 +73,10 @@ pub(crate) fn run(path: &Path, text: &str) -> (Run, bool) {
             None => panic!("unknown directive `{directive}`"),
         }
     }
+    let cache_home = tempfile::TempDir::new().unwrap();
     let mut command = Command::new(VCGEN);
-    command.args([subcommand, "--format", "json"]).args(flags).arg(path);
+    command.env("XDG_CACHE_HOME", cache_home.path());
+    command.args([subcommand, "--no-config", "--format", "json"]).args(flags).arg(path);
     (command.output().unwrap().into(), subcommand == "verify")
 }
 

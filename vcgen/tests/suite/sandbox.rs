@@ -23,11 +23,12 @@ pub(crate) fn files_below(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|it| it == extension)).collect()
 }
 
-pub(crate) struct Sandbox(TempDir);
+/// A working folder, and a folder for the proof cache that stands in for the user's.
+pub(crate) struct Sandbox(TempDir, TempDir);
 
 impl Sandbox {
     pub(crate) fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), TempDir::new().unwrap())
     }
 
     /// With the program in `a.acl`.
@@ -46,10 +47,21 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
+    /// What `XDG_CACHE_HOME` is set to.
+    pub(crate) fn cache_home(&self) -> &Path {
+        self.1.path()
+    }
+
+    fn launch(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.0).env("XDG_CACHE_HOME", self.cache_home());
+        command
+    }
+
     /// The arguments are separated by spaces.
     pub(crate) fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(VCGEN);
-        command.current_dir(&self.0).args(arguments.split_whitespace());
+        let mut command = self.launch(VCGEN);
+        command.args(arguments.split_whitespace());
         command
     }
 
@@ -60,12 +72,7 @@ impl Sandbox {
     /// Runs a line of `sh`, in which `vcgen` is the executable under test.
     pub(crate) fn shell(&self, line: &str) -> Run {
         let script = format!("vcgen() {{ \"$0\" \"$@\"; }}\n{line}");
-        Command::new("sh")
-            .current_dir(&self.0)
-            .args(["-c", &script, VCGEN])
-            .output()
-            .unwrap()
-            .into()
+        self.launch("sh").args(["-c", &script, VCGEN]).output().unwrap().into()
     }
 }
 

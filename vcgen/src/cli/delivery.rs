@@ -1,0 +1,93 @@
+//! Where a report goes: standard output, and the files of `--report`.
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use rustc_hash::FxHashSet;
+
+use super::files::{check_writable, real_path, unwritable, write_whole};
+use super::flags::Format;
+use super::shards::{Manifest, ShardFile};
+use super::{Exit, Output};
+use crate::report::{Message, Report, Texts, printable, render};
+
+#[derive(clap::Args)]
+pub(super) struct Delivery {
+    /// The form of the report
+    #[arg(long, default_value = "human")]
+    format: Format,
+    /// Also write the report to a file, in this form (repeatable)
+    #[arg(long = "report", value_name = "FORMAT=PATH", value_parser = ReportFile::parse)]
+    files: Vec<ReportFile>,
+}
+
+#[derive(Clone)]
+struct ReportFile {
+    format: Format,
+    path: PathBuf,
+}
+
+impl Delivery {
+    /// Gives up the files that cannot be written, with an error for each.
+    pub(super) fn prepare(&mut self) -> Vec<Message> {
+        let (mut taken, mut errors) = (FxHashSet::default(), Vec::new());
+        self.files.retain(|ReportFile { path, .. }| {
+            let checked = check_writable(path).and_then(|target| {
+                if real_path(path).extension().is_some_and(|it| it == "acl") {
+                    Err(io::Error::other("a report must not replace a program"))
+                } else if !taken.insert(target) {
+                    Err(io::Error::other("it is named for two reports"))
+                } else {
+                    Ok(())
+                }
+            });
+            checked.map_err(|error| errors.push(unwritable(path, &error))).is_ok()
+        });
+        errors
+    }
+
+    /// One destination that fails does not stop the others.
+    pub(super) fn send(
+        &self,
+        report: &Report,
+        texts: &Texts,
+        manifest: Option<&Manifest>,
+        output: &Output,
+    ) -> io::Result<Exit> {
+        let shard_file = manifest.map(|manifest| ShardFile { report, manifest });
+        let mut exit = Exit::of(report);
+        for ReportFile { format, path } in &self.files {
+            let bytes = match (format, &shard_file) {
+                (Format::Json, Some(it)) => (serde_json::to_string_pretty(it)? + "\n").into_bytes(),
+                _ => render(report, texts, *format),
+            };
+            if let Err(error) = write_whole(path, &bytes) {
+                let message = printable(&unwritable(path, &error).explanation.message);
+                output.aside(format!("error: {message}\n"));
+                exit = Exit::Broken;
+            }
+        }
+        match (self.format, &shard_file) {
+            (Format::Json, Some(it)) => output.json(it)?,
+            _ => drop(output.report(report, texts, self.format)?),
+        }
+        Ok(exit)
+    }
+}
+
+impl ReportFile {
+    fn parse(text: &str) -> Result<Self, String> {
+        let parts = text.split_once('=').filter(|(_, path)| !path.is_empty());
+        let (format, path) = parts.ok_or("expected FORMAT=PATH, as in junit=proofs.xml")?;
+        if path == "-" {
+            return Err("use `--format` for standard output".to_owned());
+        }
+        let format = Format::from_str(format, false).map_err(|_| {
+            let values = Format::value_variants().iter().filter_map(Format::to_possible_value);
+            let names: Vec<_> = values.map(|it| it.get_name().to_owned()).collect();
+            format!("unknown format `{format}`, expected one of {}", names.join(", "))
+        })?;
+        Ok(Self { format, path: path.into() })
+    }
+}

@@ -1,0 +1,93 @@
+//! What a shard's JSON holds beside its report, so that `vcgen merge` needs no other input.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use vcgen_specs::program::RoutineKind;
+
+use super::flags::Denial;
+use crate::report::Report;
+use crate::verify::{Options, Outcome, Subject, reported_routines};
+
+#[derive(Serialize)]
+pub(super) struct ShardFile<'a> {
+    #[serde(flatten)]
+    pub(super) report: &'a Report,
+    pub(super) manifest: &'a Manifest,
+}
+
+/// Routines are numbered in the order of an unsharded report.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub(super) vcgen: String,
+    /// Of the names and texts of all the source files.
+    pub(super) digest: String,
+    pub(super) only: BTreeSet<String>,
+    pub(super) deny: Vec<Denial>,
+    pub(super) stability: u32,
+    /// The routines that some shard must report.
+    pub(super) required: Vec<usize>,
+    /// The routine of each body in this shard's report.
+    pub(super) routines: Vec<usize>,
+    /// The text of each file that a message points into.
+    pub(super) sources: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    pub(super) fn new(
+        subjects: &[Subject],
+        outcomes: &[Outcome],
+        options: &Options,
+        deny: &[Denial],
+        report: &Report,
+        sources: &BTreeMap<String, String>,
+    ) -> Self {
+        let (mut numbers, mut required) = (FxHashMap::default(), Vec::new());
+        for (at, routines) in
+            reported_routines(subjects, &options.only, None).into_iter().enumerate()
+        {
+            let program = subjects[at].program;
+            let mut routines = Vec::from_iter(routines);
+            routines.sort_by_key(|&id| (id == program.main, program[id].span, id));
+            for id in routines {
+                // A constant with nothing to prove has no body in a report.
+                if program[id].kind != RoutineKind::Constant {
+                    required.push(numbers.len());
+                }
+                numbers.insert((at, id), numbers.len());
+            }
+        }
+        let bodies = outcomes.iter().enumerate();
+        let bodies = bodies.flat_map(|(at, it)| it.bodies.iter().map(move |it| (at, it.routine)));
+        let shown = labelled_files(report);
+        let shown = sources.iter().filter(|(name, _)| shown.contains(name.as_str()));
+        Self {
+            vcgen: env!("CARGO_PKG_VERSION").to_owned(),
+            digest: digest(sources),
+            only: options.only.iter().cloned().collect(),
+            deny: deny.to_vec(),
+            stability: options.stability,
+            required,
+            routines: bodies.map(|body| numbers[&body]).collect(),
+            sources: shown.map(|(name, text)| (name.clone(), text.clone())).collect(),
+        }
+    }
+}
+
+fn labelled_files(report: &Report) -> BTreeSet<&str> {
+    let messages = report.errors.iter().chain(report.warnings.iter().map(|it| &it.message));
+    let obligations = report.bodies.iter().flat_map(|it| &it.obligations);
+    let explanations = messages.map(|it| &it.explanation);
+    let explanations = explanations.chain(obligations.flat_map(|it| &it.explanation));
+    explanations.flat_map(|it| &it.labels).map(|it| it.location.file.as_str()).collect()
+}
+
+fn digest(sources: &BTreeMap<String, String>) -> String {
+    let mut hasher = blake3::Hasher::new();
+    for part in sources.iter().flat_map(|(name, text)| [name, text]) {
+        hasher.update(&(part.len() as u64).to_le_bytes());
+        hasher.update(part.as_bytes());
+    }
+    hasher.finalize().to_string()
+}
