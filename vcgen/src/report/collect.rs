@@ -1,6 +1,6 @@
 //! Turns diagnostics and outcomes, which speak in spans and ids, into a report.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{
     Alternative, Correctness, Node, Program, Routine, RoutineKind, Stmt, StmtKind,
@@ -8,6 +8,7 @@ use vcgen_specs::program::{
 use vcgen_specs::{Diagnostic, Severity, Sources, Span};
 
 use super::Texts;
+use super::matrix::AliasMatrix;
 use super::model::{
     Assumption, AssumptionKind, Body, Explanation, Label, Location, Message, Mode, Obligation,
     Premise, Report, Status, VERSION, Verdict, Warning,
@@ -71,12 +72,24 @@ impl Collector {
     }
 
     pub(crate) fn add_outcome(&mut self, subject: &Subject, outcome: &Outcome) {
+        let mut by_routine: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        outcome.bodies.iter().for_each(|it| by_routine.entry(it.routine).or_default().push(it));
         for body in &outcome.bodies {
+            let mut reported = self.body(subject, body);
             if body.alternative.is_none() {
+                let siblings = &by_routine[&body.routine];
+                reported.alias_matrix = AliasMatrix::new(subject, body.routine, siblings);
                 self.add_assumptions(subject.sources, &subject.program[body.routine]);
             }
-            let body = self.body(subject, body);
-            self.bodies.push(body);
+            self.bodies.push(reported);
+        }
+        outcome.warnings.iter().for_each(|warning| self.add_diagnostic(subject.sources, warning));
+        for routine in outcome.rests_on.iter().map(|&id| &subject.program[id]) {
+            let location = locate(subject.sources, routine.name_span);
+            let premise = Premise { name: routine.name.clone(), location };
+            if !self.rests_on.contains(&premise) {
+                self.rests_on.push(premise);
+            }
         }
     }
 
@@ -156,6 +169,7 @@ impl Collector {
             milliseconds: body.time.as_millis() as u64,
             resources: body.resources,
             obligations: obligations.map(|it| self.obligation(subject, alternative, it)).collect(),
+            alias_matrix: None,
         }
     }
 
@@ -220,7 +234,7 @@ fn aliasing(program: &Program, failure: &Failure) -> Option<String> {
     AliasSpace::new(program, failure.aliased).header(&failure.aliasing)
 }
 
-fn status(failure: Option<FailureStatus>) -> Status {
+pub(super) fn status(failure: Option<FailureStatus>) -> Status {
     match failure {
         None => Status::Proved,
         Some(FailureStatus::Timeout) => Status::Timeout,
@@ -230,7 +244,7 @@ fn status(failure: Option<FailureStatus>) -> Status {
     }
 }
 
-fn locate(sources: &Sources, span: Span) -> Location {
+pub(super) fn locate(sources: &Sources, span: Span) -> Location {
     let file = &sources[span.file];
     let (start, end) = (file.position(span.start as usize), file.position(span.end as usize));
     Location {

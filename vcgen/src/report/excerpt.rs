@@ -16,7 +16,7 @@ const CONTEXT_COLUMNS: usize = 40;
 pub(crate) struct Texts(FxHashMap<String, Vec<String>>);
 
 impl Texts {
-    pub(super) fn remember(&mut self, file: &str, text: &str) {
+    pub(crate) fn remember(&mut self, file: &str, text: &str) {
         if !self.0.contains_key(file) {
             let lines = text.split('\n').map(|line| line.trim_end_matches('\r').to_owned());
             self.0.insert(file.to_owned(), lines.collect());

@@ -91,19 +91,25 @@ fn write_diagnostic(
 fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
     writeln!(out, "{}", printable(&bodies[0].file))?;
     for body in bodies {
-        let colour = match body.status {
-            Status::Proved => Color::Green,
-            Status::Timeout => Color::Yellow,
-            Status::Unproved | Status::Refuted | Status::Error => Color::Red,
-        };
-        write_bold(&format!("  {:<8}", body.status.name()), colour, out)?;
-        write!(out, "  {}", body.name)?;
-        if let Some(header) = &body.alternative {
-            write!(out, " | {}", printable(header))?;
-        }
-        writeln!(out)?;
+        write!(out, "  ")?;
+        write_status(body.status, out)?;
+        let padding = "unproved".len() - body.status.name().len();
+        writeln!(out, "{:padding$}  {}", "", printable(&body.title()))?;
     }
-    writeln!(out)
+    writeln!(out)?;
+    for body in bodies {
+        body.alias_matrix.iter().try_for_each(|matrix| matrix.write(&body.name, out))?;
+    }
+    Ok(())
+}
+
+pub(super) fn write_status(status: Status, out: &mut dyn WriteColor) -> io::Result<()> {
+    let colour = match status {
+        Status::Proved => Color::Green,
+        Status::Timeout => Color::Yellow,
+        Status::Unproved | Status::Refuted | Status::Error => Color::Red,
+    };
+    write_bold(status.name(), colour, out)
 }
 
 fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {

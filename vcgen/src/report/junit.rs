@@ -30,12 +30,10 @@ pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
         let status = failed(NonSuccessKind::Failure, &failure.rule, std::slice::from_ref(&failure));
         suites.add(None, &failure.explanation.message, status);
     }
-    if report.mode.is_none() {
+    // An error may be in an included file, so a check that finds one vouches for no file.
+    if report.result == Verdict::Checked {
         for file in &report.files {
-            // An error may be in an included file, so a run with one vouches for no file.
-            if report.result == Verdict::Checked {
-                suites.add(Some(file), "check", TestCaseStatus::success());
-            }
+            suites.add(Some(file), "check", TestCaseStatus::success());
         }
     }
     for remark in remarks(report) {

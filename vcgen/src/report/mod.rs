@@ -6,6 +6,7 @@ mod findings;
 mod github;
 mod human;
 mod junit;
+mod matrix;
 mod model;
 mod sarif;
 
@@ -16,7 +17,7 @@ use codespan_reporting::term::termcolor::Buffer;
 pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
 pub(crate) use human::{counted, write_human, write_messages};
-pub(crate) use model::{Message, Report, Shard, VERSION, Verdict};
+pub(crate) use model::{Message, Report, Shard, Status, VERSION, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

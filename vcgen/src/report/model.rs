@@ -1,17 +1,22 @@
 //! The report. Its serialised form is the JSON format, so fields may be added but not changed.
+//! The comments on types and fields are the descriptions in `docs/report.schema.json`.
 
 use std::fmt;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use super::matrix::AliasMatrix;
 
 /// Of the JSON formats.
 pub(crate) const VERSION: u32 = 1;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What `vcgen verify` or `vcgen check` found.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Report {
     pub(crate) version: u32,
-    /// `None` if no proof was asked for, as is `solver`.
+    /// Null if no proof was asked for, as is `solver`.
     pub(crate) mode: Option<Mode>,
     pub(crate) solver: Option<String>,
     pub(crate) result: Verdict,
@@ -28,7 +33,7 @@ pub(crate) struct Report {
     pub(crate) bodies: Vec<Body>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Shard {
     /// From 1.
     pub(crate) index: usize,
@@ -36,7 +41,7 @@ pub(crate) struct Shard {
 }
 
 /// A lemma or a function.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Premise {
     pub(crate) name: String,
     #[serde(flatten)]
@@ -44,28 +49,28 @@ pub(crate) struct Premise {
 }
 
 /// What the proofs take on trust.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Assumption {
     pub(crate) kind: AssumptionKind,
     #[serde(flatten)]
     pub(crate) location: Location,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum AssumptionKind {
     Assume,
     PartialProc,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Mode {
     Total,
     Partial,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Proved,
@@ -76,7 +81,9 @@ pub(crate) enum Verdict {
 }
 
 /// From the mildest to the gravest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
     Proved,
@@ -87,7 +94,7 @@ pub(crate) enum Status {
 }
 
 /// Lines and columns count from 1, and the end is just past the last character.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Location {
     pub(crate) file: String,
     pub(crate) line: usize,
@@ -96,14 +103,14 @@ pub(crate) struct Location {
     pub(crate) end_column: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Label {
     #[serde(flatten)]
     pub(crate) location: Location,
     pub(crate) message: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Explanation {
     pub(crate) message: String,
     /// The first is what is wrong; the others are related places.
@@ -113,7 +120,7 @@ pub(crate) struct Explanation {
 }
 
 /// An error or a warning. An unreadable file has no line, and a bad flag has no file.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Message {
     pub(crate) file: Option<String>,
     pub(crate) line: Option<usize>,
@@ -122,19 +129,19 @@ pub(crate) struct Message {
     pub(crate) explanation: Explanation,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Warning {
     pub(crate) code: String,
     #[serde(flatten)]
     pub(crate) message: Message,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Body {
     pub(crate) file: String,
     pub(crate) line: usize,
     pub(crate) name: String,
-    /// The header as written; `None` for a main body.
+    /// The header as written; Null for a main body.
     pub(crate) alternative: Option<String>,
     pub(crate) status: Status,
     pub(crate) milliseconds: u64,
@@ -142,21 +149,23 @@ pub(crate) struct Body {
     pub(crate) resources: u64,
     /// One that fails under several combinations stands once for each.
     pub(crate) obligations: Vec<Obligation>,
+    /// On the main body of a procedure whose names can overlap.
+    pub(crate) alias_matrix: Option<AliasMatrix>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Obligation {
     pub(crate) kind: String,
     #[serde(flatten)]
     pub(crate) location: Location,
     pub(crate) status: Status,
-    /// The combination under which it fails; `None` if nothing overlaps, or if it is proved.
+    /// The combination under which it fails; Null if nothing overlaps, or if it is proved.
     pub(crate) aliasing: Option<String>,
     /// If it is refuted: each input of the run, with its value in the language's syntax.
     pub(crate) counterexample: Option<IndexMap<String, String>>,
     /// If it is refuted: a shell command that repeats the run.
     pub(crate) reproduce: Option<String>,
-    /// `None` if it is proved.
+    /// Null if it is proved.
     #[serde(flatten)]
     pub(crate) explanation: Option<Explanation>,
 }
@@ -226,5 +235,24 @@ impl Message {
     pub(crate) fn with_help(mut self, help: Option<String>) -> Self {
         self.explanation.help = help;
         self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{env, fs};
+
+    use schemars::generate::SchemaSettings;
+
+    #[test]
+    fn the_published_schema_is_current() {
+        let generator = SchemaSettings::draft2020_12().for_serialize().into_generator();
+        let schema = generator.into_root_schema_for::<super::Report>();
+        let text = serde_json::to_string_pretty(&schema).unwrap() + "\n";
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/report.schema.json");
+        if env::var_os("UPDATE_SCHEMA").is_some() {
+            fs::write(path, &text).unwrap();
+        }
+        assert!(fs::read_to_string(path).unwrap() == text, "run this test with UPDATE_SCHEMA=1");
     }
 }

@@ -81,7 +81,10 @@ fn region(location: &Location) -> Value {
 
 /// In SARIF's plain text, `{0}` is a placeholder and `[text](target)` a link.
 fn message(text: &str) -> Value {
-    let text = printable(text).replace('{', "{{").replace('}', "}}").replace("](", "\\](");
+    let mut text = printable(text).replace('{', "{{").replace('}', "}}");
+    if text.contains("](") {
+        text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
+    }
     json!({"text": text})
 }
 

@@ -23,7 +23,7 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 /// True, but far beyond Z3: thirty pigeons do not fit in twenty-nine holes.
-fn hard_procedure() -> String {
+pub(crate) fn hard_procedure() -> String {
     let parameters: Vec<_> = (0..30).map(|n| format!("x{n}: int")).collect();
     let bounds: String = (0..30).map(|n| format!("requires 1 <= x{n} <= 29\n")).collect();
     let pairs = (0..30).flat_map(|n| (0..n).map(move |m| format!("x{m} == x{n}")));
