@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use vcgen_specs::program::RoutineKind;
 
 use super::flags::Denial;
+use crate::lower::Setting;
 use crate::report::Report;
 use crate::verify::{Options, Outcome, Subject, reported_routines};
 
@@ -47,12 +48,13 @@ impl Manifest {
         for (at, routines) in
             reported_routines(subjects, &options.only, None).into_iter().enumerate()
         {
-            let program = subjects[at].program;
+            let Subject { program, sources } = subjects[at];
+            let setting = Setting::new(program, sources, options.correctness);
             let mut routines = Vec::from_iter(routines);
             routines.sort_by_key(|&id| (id == program.main, program[id].span, id));
             for id in routines {
                 // A constant with nothing to prove has no body in a report.
-                if program[id].kind != RoutineKind::Constant {
+                if program[id].kind != RoutineKind::Constant && !setting.needs_no_proof(id) {
                     required.push(numbers.len());
                 }
                 numbers.insert((at, id), numbers.len());
