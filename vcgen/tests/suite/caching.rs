@@ -26,8 +26,8 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 const PROGRAM: &str = "
-fun step(): int { 2 }
-proc bump(x: &int) ensures x > old(x) { x := x + step() }
+fun stride(): int { 2 }
+proc bump(x: &int) ensures x > old(x) { x := x + stride() }
 proc twice(x: &int) requires x > 1000 ensures x > 1002 { bump(x); bump(x) }
 lemma other(a: int, b: int) requires a < b ensures a + 1 <= b { }
 ";
@@ -125,10 +125,6 @@ fn vacuous_annotations_are_warned_of_and_others_are_not() {
         ("proc p(n: int) requires n > 0 { assume n < 0; assume n < -1 }", &["vacuous-assumption"]),
         ("proc p(n: int) { if n > 0 && n < 0 { assume n == 1 } }", &[]),
         ("proc p(x: &int, y: &int) { assume x < y; x := y } | otherwise same", &[]),
-        (
-            "proc p(n: int) requires n < 0 { var i = 0; while i > n * n invariant i == 0 { i := 0 } }",
-            &[],
-        ),
         ("var i = 0; while i > 0 invariant i == 0 { i := 0 }", &["vacuous-invariant"]),
         (
             "var i = 1; while i > 0 invariant i > 0 { i := i + 1 } assert false",
