@@ -161,14 +161,14 @@ fn a_merged_report_equals_the_unsharded_one() {
         lemma even(n: int) ensures double(n) % 2 == 0 {}
         proc shared(n: int) { even(n); assume n > 3 }";
     let main = format!(
-        "include \"lib.inc\"\n{}{VACUOUS}\n{TRUSTING}\n{IDLE_REFERENCE}
+        "include \"lib.inc\";\n{}{VACUOUS}\n{TRUSTING}\n{IDLE_REFERENCE}
         proc set(x: &int, y: &int) ensures x < y {{ x := 0; y := 1 }} | (x alias y) same
         proc outer(n: int) {{ proc inner(k: int) {{ assert k == k }} inner(n) }}
         assert 1 < 2",
         steps()
     );
     let sandbox = Sandbox::of(main).with("lib.inc", library).with("bad.acl", "var x = y");
-    let sandbox = sandbox.with("z.acl", format!("include \"lib.inc\"\n{}", steps()));
+    let sandbox = sandbox.with("z.acl", format!("include \"lib.inc\";\n{}", steps()));
     for (flags, code) in [
         ("z.acl a.acl", 1),
         ("a.acl bad.acl z.acl", 2),
