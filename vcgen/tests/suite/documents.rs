@@ -94,7 +94,10 @@ fn check_program(sandbox: Sandbox, block: &Block) {
     };
     let name = block.file_name().unwrap_or("unnamed.acl");
     let sandbox = sandbox.with(name, &block.text);
-    marks::run(&sandbox.path(name), &block.text).0.exits(code);
+    let run = marks::run(&sandbox.path(name), &block.text).0.exits(code);
+    if !block.text.contains("//~ warning") {
+        assert_eq!(run.json()["warnings"], serde_json::json!([]));
+    }
     if has_marks(&block.text) {
         assert_as_marked(&sandbox.path(name));
     }

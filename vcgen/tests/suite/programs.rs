@@ -40,6 +40,7 @@ fn the_examples_prove_as_a_folder() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(workspace().join("examples"), sandbox.path("examples")).unwrap();
     let report = sandbox.run("verify --format json examples").exits(0).json();
+    assert_eq!(report["warnings"], serde_json::json!([]));
     assert_eq!(items(&report["files"]).len(), files_below("examples", "acl").len());
     for file in items(&report["files"]) {
         assert!(items(&report["bodies"]).iter().any(|body| body["file"] == *file), "{file}");
