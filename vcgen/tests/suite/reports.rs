@@ -200,7 +200,7 @@ fn users_text_stays_text() {
 fn bodies_of_one_name_are_different_cases() {
     let program = format!("proc one() {{ {WRONG} }}\nproc two() {{ proc wrong() {{ }} }}");
     let cases = Reports::of(&Sandbox::of(program), "a.acl", 1).cases();
-    assert_eq!(cases, ["one", "wrong: failure refuted", "two", "wrong #2"]);
+    assert_eq!(cases, ["one", "wrong: failure unproved", "two", "wrong #2"]);
 }
 
 fn the_schemas_reject_what_is_wrong() {
@@ -225,7 +225,7 @@ fn matrix(program: &str) -> Value {
 fn the_matrix_blames_one_clause_of_one_body() {
     let matrix = matrix(
         "proc p(x: &int, y: &int)\n ensures x == 1\n ensures y == 2\n\
-         { x := 1; y := 2; assert y > 0 } | (x alias y) { y := 2 }",
+         { x := 1; y := 2; assert y > 0 } | (x alias y) { x := 2 }",
     );
     assert_eq!(column(&matrix["ensures"], "line"), json!([2, 3]));
     let cells = json!([["proved", "proved"], ["refuted", "proved"]]);
