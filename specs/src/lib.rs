@@ -1,12 +1,14 @@
 //! The annotated language: from the bytes of a file to a checked program.
 
 pub mod aliases;
+pub mod analysis;
 pub mod calls;
 mod check;
 mod diagnostic;
 mod lint;
 mod load;
 pub mod program;
+mod recheck;
 pub mod run;
 mod source;
 mod stack;
@@ -15,5 +17,6 @@ pub mod syntax;
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
+pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
 pub use stack::{STACK_SIZE, with_large_stack};
