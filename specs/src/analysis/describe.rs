@@ -5,7 +5,7 @@ use super::linear::{Constraint, Dimension, Linear, ONE};
 use super::space::{Quantity, Space};
 use crate::program::Program;
 
-const MOST_FACTS: usize = 40;
+const MOST_FACTS: usize = 80;
 
 /// Up to this many facts, each is tested against all the others, and not only the earlier ones.
 const MOST_MINIMISED: usize = 12;

@@ -1,6 +1,7 @@
 //! The tests of the language's front end.
 
 mod aliases;
+mod analysis;
 mod calls;
 mod check;
 mod fuzzed;

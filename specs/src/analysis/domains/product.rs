@@ -46,6 +46,12 @@ impl Product {
         each!(part = &mut *self => part.assume(constraint)).into_iter().collect()
     }
 
+    /// The same inequality in other variables, by the equalities.
+    fn restated(&self, constraint: &Constraint) -> Option<Constraint> {
+        let Constraint::NotNegative(form) = constraint else { return None };
+        self.equalities.reduce(form).filter(|it| it != form).map(Constraint::NotNegative)
+    }
+
     /// One round of exchange.
     pub(in crate::analysis) fn reduce(&mut self) -> Result<(), Empty> {
         self.equalities.constraints().iter().try_for_each(|it| self.tell(it))?;
@@ -96,18 +102,15 @@ impl Lattice for Product {
     }
 
     fn assume(&mut self, constraint: &Constraint) -> Result<(), Empty> {
-        if let Constraint::NotNegative(form) = constraint
-            && let Some(reduced) = self.equalities.reduce(form)
-            && reduced != *form
-        {
-            self.tell(&Constraint::NotNegative(reduced))?;
-        }
+        self.restated(constraint).iter().try_for_each(|it| self.tell(it))?;
         self.tell(constraint)?;
         self.reduce()
     }
 
     fn entails(&self, constraint: &Constraint) -> bool {
-        each!(part = self => part.entails(constraint)).contains(&true)
+        let follows = |it| each!(part = self => part.entails(it)).contains(&true);
+        let restated = self.restated(constraint);
+        follows(constraint) || restated.as_ref().is_some_and(follows)
     }
 
     /// The simplest first. Many follow from others.
