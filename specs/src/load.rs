@@ -110,7 +110,10 @@ impl Loader<'_> {
         self.chain.push(id);
         for (item, path, path_span) in wanted {
             match self.include(id, &path) {
-                Ok(file) => _ = self.loaded.includes.insert(item, file),
+                Ok(file) => {
+                    self.loaded.includes.insert(item, file);
+                    self.loaded.sources.note_include(id, path, file);
+                }
                 Err(cause) => {
                     let message = format!("cannot include `{path}`: {cause}");
                     self.loaded.diagnostics.push(Diagnostic::error(path_span, message));

@@ -52,6 +52,8 @@ pub struct SourceFile {
     /// Part of the library that ships with the verifier.
     pub is_standard: bool,
     pub encoding: Encoding,
+    /// The file that each path in an `include` of this one names.
+    pub(crate) included: Vec<(String, FileId)>,
     text: String,
     line_starts: Vec<usize>,
 }
@@ -65,6 +67,7 @@ impl SourceFile {
             identity,
             is_standard: false,
             encoding: Encoding::default(),
+            included: Vec::new(),
             text,
             line_starts,
         }
@@ -96,6 +99,10 @@ impl Sources {
     pub(crate) fn add(&mut self, file: SourceFile) -> FileId {
         self.files.push(file);
         FileId(self.files.len() as u32 - 1)
+    }
+
+    pub(crate) fn note_include(&mut self, from: FileId, path: String, file: FileId) {
+        self.files[from.0 as usize].included.push((path, file));
     }
 
     pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {

@@ -3,7 +3,9 @@
 #[doc(hidden)]
 pub mod cli;
 mod conditions;
+mod derive;
 mod execute;
+mod infer;
 mod lower;
 mod refute;
 mod report;

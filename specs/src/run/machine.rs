@@ -28,7 +28,7 @@ pub(super) enum Halt {
 pub(super) type Step<T> = Result<T, Halt>;
 
 /// A variable, or one element of the array in it.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Place {
     pub(super) cell: Rc<RefCell<Value>>,
     pub(super) offset: Option<usize>,
@@ -49,6 +49,19 @@ impl Place {
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         let are_apart = self.offset.zip(other.offset).is_some_and(|(own, theirs)| own != theirs);
         Rc::ptr_eq(&self.cell, &other.cell) && !are_apart
+    }
+}
+
+/// The variables of a running routine, some of which may be out of scope.
+#[derive(Clone, Copy, Debug)]
+pub struct Names<'a>(pub(super) &'a FxHashMap<VarId, Place>);
+
+impl Names<'_> {
+    /// In order of id.
+    pub fn values(self) -> Vec<(VarId, Value)> {
+        let mut values: Vec<_> = self.0.iter().map(|(&name, place)| (name, place.get())).collect();
+        values.sort_by_key(|&(name, _)| name);
+        values
     }
 }
 

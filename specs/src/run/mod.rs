@@ -19,6 +19,7 @@ use crate::Span;
 use crate::calls::CallGraph;
 use crate::program::{Correctness, Program, RoutineId, Type, VarId};
 use machine::Machine;
+pub use machine::Names;
 
 /// A top-level routine and its inputs.
 #[derive(Clone, Debug)]
@@ -85,6 +86,8 @@ pub enum Event<'a> {
     Write(Span, &'a Type, &'a Value),
     /// The value of an `if`'s condition or a `switch`'s subject.
     Branch(Span, &'a Type, &'a Value),
+    /// The loop with this header is about to take its guard.
+    Head(Span, Names<'a>),
     /// The loop with this header begins that iteration, counted from 1.
     Iteration(Span, u64),
     Enter(&'a Activation),

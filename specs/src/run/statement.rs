@@ -5,7 +5,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::annotation::{descends, describe_change};
 use super::machine::{Halt, Machine, Step};
-use super::{Event, StopReason, Value};
+use super::{Event, Names, StopReason, Value};
 use crate::Span;
 use crate::program::{
     Block, Expr, Loop, LoopKind, ObligationKind, Place, Stmt, StmtKind, SwitchCase, VarId,
@@ -209,6 +209,12 @@ impl Machine<'_> {
         for iteration in 1.. {
             self.position = *header;
             self.spend(1)?;
+            if self.patience.is_none() {
+                self.host.observe(
+                    Event::Head(*header, Names(&self.frame.names)),
+                    self.callers.len() - 1,
+                );
+            }
             let goes_on = match kind {
                 LoopKind::While { guard, .. } => self.truth(guard)?,
                 LoopKind::For { .. } if stride.is_positive() => next <= last,

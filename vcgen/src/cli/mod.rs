@@ -3,14 +3,17 @@
 mod aliases;
 mod check;
 mod delivery;
+mod derive;
 mod files;
 mod flags;
 mod gate;
+mod infer;
 mod merge;
 mod manual;
 mod output;
 mod programs;
 mod progress;
+mod rewrite;
 mod run;
 mod settings;
 mod shards;
@@ -53,8 +56,12 @@ enum Command {
     Check(check::Arguments),
     /// Execute a program, checking its annotations on the way
     Run(run::Arguments),
+    /// Write the invariants and variants that a file lacks
+    Infer(infer::Arguments),
     /// List each procedure's alias combinations, and the body that each runs
     Aliases(aliases::Arguments),
+    /// Write the alternatives that procedures lack, and prove them
+    Derive(derive::Arguments),
     /// Print the verification conditions, body by body
     Vc(vc::Arguments),
     #[command(hide = true)]
@@ -97,7 +104,9 @@ pub fn main() -> ExitCode {
         Command::Verify(it) => vcgen_specs::with_large_stack(|| verify::run(it, &output)),
         Command::Check(it) => vcgen_specs::with_large_stack(|| check::run(it, &output)),
         Command::Run(it) => vcgen_specs::with_large_stack(|| run::run(it, &output)),
+        Command::Infer(it) => vcgen_specs::with_large_stack(|| infer::run(it, &output)),
         Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
+        Command::Derive(it) => vcgen_specs::with_large_stack(|| derive::run(it, &output)),
         Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
         Command::Manual(it) => manual::run(it),
         Command::Merge(it) => merge::run(it, &output),

@@ -184,6 +184,7 @@ impl Host for Terminal<'_> {
         match (event, self.tracer) {
             (Event::Print(Value::String(text)), _) => self.line(text),
             (Event::Print(value), _) => self.line(&value.show(&Type::Int, self.subject.program)),
+            (Event::Head(..), _) => {}
             (_, Some(output)) => {
                 let (line, text) = describe_event(self.subject, event).unwrap_or_default();
                 let indent = 2 * depth.min(30) + if line.is_some() { 0 } else { 2 };

@@ -18,7 +18,7 @@ use crate::report::{self, Collector};
 use crate::verify::{Options, Shard, verify};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
-const DEFAULT_MEMORY_MIB: u32 = 2048;
+pub(super) const DEFAULT_MEMORY_MIB: u32 = 2048;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -41,6 +41,9 @@ pub(super) struct Arguments {
     /// Neither read nor write the cache
     #[arg(long)]
     no_cache: bool,
+    /// Do not look for missing invariants and variants
+    #[arg(long)]
+    no_infer: bool,
     /// Prove again under N seeds, and warn of proofs that flip or come near the limit
     #[arg(long, value_name = "N")]
     stability: Option<u32>,
@@ -88,29 +91,47 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
 
 impl Arguments {
     fn options(&self, settings: &Settings) -> io::Result<Options> {
-        let program = env::current_exe().map_err(|error| {
-            io::Error::other(format!("cannot find vcgen's executable to run the solver: {error}"))
-        })?;
-        let jobs = self.jobs.or(settings.jobs).or_else(|| thread::available_parallelism().ok());
-        let memory = self.memory.or(settings.memory).map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get);
-        let cache = self.cache_dir.clone().or_else(|| settings.cache_dir.clone());
+        let usual = usual_options(&self.selection, self.timeout, self.no_cache, settings)?;
         Ok(Options {
-            correctness: self.selection.correctness(),
-            only: self.selection.only.clone(),
-            jobs: jobs.map_or(1, NonZeroUsize::get),
-            timeout: self.timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
-            memory_limit: u64::from(memory) << 20,
-            worker: WorkerCommand { program, arguments: vec![WORKER.into()] },
-            cache: cache.or_else(users_cache).filter(|_| !self.no_cache),
+            jobs: self.jobs.map_or(usual.jobs, NonZeroUsize::get),
+            memory_limit: self.memory.map_or(usual.memory_limit, |it| u64::from(it.get()) << 20),
+            cache: self.cache_dir.clone().filter(|_| !self.no_cache).or(usual.cache.clone()),
             stability: self.stability.or(settings.stability).unwrap_or(0),
+            infers: !self.no_infer,
             shard: self.shard,
-            progress: None,
+            ..usual
         })
     }
 }
 
+/// What every command that proves starts from.
+pub(super) fn usual_options(
+    selection: &Selection,
+    timeout: Option<Seconds>,
+    no_cache: bool,
+    settings: &Settings,
+) -> io::Result<Options> {
+    let program = env::current_exe().map_err(|error| {
+        io::Error::other(format!("cannot find vcgen's executable to run the solver: {error}"))
+    })?;
+    let jobs = settings.jobs.or_else(|| thread::available_parallelism().ok());
+    Ok(Options {
+        correctness: selection.correctness(),
+        only: selection.only.clone(),
+        jobs: jobs.map_or(1, NonZeroUsize::get),
+        timeout: timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
+        memory_limit: u64::from(settings.memory.map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get)) << 20,
+        worker: WorkerCommand { program, arguments: vec![WORKER.into()] },
+        cache: settings.cache_dir.clone().or_else(users_cache).filter(|_| !no_cache),
+        stability: 0,
+        infers: true,
+        shard: None,
+        progress: None,
+    })
+}
+
 /// The XDG rules have an empty or relative value ignored. With no home there is no cache.
-fn users_cache() -> Option<PathBuf> {
+pub(super) fn users_cache() -> Option<PathBuf> {
     let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let usual = env::home_dir().map(|home| home.join(".cache"));
     named.into_iter().chain(usual).find(|it| it.is_absolute()).map(|it| it.join("vcgen"))

@@ -43,8 +43,7 @@ pub(crate) fn conditions(
         }
         for case in &cases(setting, routine) {
             let standing = &|_| Standing::Proved;
-            let task =
-                Task { setting, routine, case, standing, uses_induction: true, unrolling: None };
+            let task = Task::new(setting, routine, case, standing);
             let (text, query) = match style {
                 Style::Linear => in_linear_style(task),
                 Style::Textbook => in_textbook_style(task),

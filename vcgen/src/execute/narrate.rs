@@ -38,7 +38,7 @@ pub(crate) fn describe_event(subject: Subject, event: Event) -> Option<(Option<u
         Event::Enter(activation) => {
             (activation.call.and_then(line), format!("enter {}", body(subject, activation)))
         }
-        Event::Print(_) => return None,
+        Event::Print(_) | Event::Head(..) => return None,
     })
 }
 

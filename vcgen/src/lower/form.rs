@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use vcgen_logic::{Term, Terms, Theory};
 use vcgen_specs::Span;
 use vcgen_specs::program::{ObligationKind, RoutineId, VarId};
 
 use super::aliasing::Overlaps;
-use super::{Case, Symbolic};
+use super::{Case, Recurrence, Symbolic, Visit};
 
 pub(crate) struct Lowered {
     pub(crate) terms: Terms,
@@ -19,6 +20,8 @@ pub(crate) struct Lowered {
     pub(crate) cuts: Vec<Cut>,
     pub(crate) havocs: Vec<Havoc>,
     pub(crate) gates: Vec<Gate>,
+    pub(crate) visits: Vec<Visit>,
+    pub(crate) recurrences: Vec<Recurrence>,
 }
 
 /// An annotation that is assumed, and so may leave no state for what follows it.
@@ -204,6 +207,29 @@ impl Lowered {
     pub(crate) fn assumptions_before(&self, position: usize) -> Vec<Term> {
         let fact = |step| if let Step::Assume(fact) = step { Some(fact) } else { None };
         self.visible_before(position).filter_map(fact).collect()
+    }
+
+    /// The assumptions, and the checks that count as such, in order.
+    pub(crate) fn facts_before(&mut self, position: usize) -> Vec<Term> {
+        let steps: Vec<_> = self.visible_before(position).collect();
+        let fact = |step| match step {
+            Step::Assume(fact) => Some(fact),
+            Step::Check(it) if self.checks[it].claim.is_assumed() => {
+                Some(self.checks[it].formula(&mut self.terms))
+            }
+            _ => None,
+        };
+        steps.into_iter().rev().filter_map(fact).filter(|&it| it != Term::TRUE).collect()
+    }
+
+    /// The subterms of the roots, and of all that the names in them stand for.
+    pub(crate) fn cone(&self, roots: &[Term]) -> FxHashSet<Term> {
+        let (mut cone, mut pending) = (FxHashSet::default(), roots.to_vec());
+        while let Some(term) = pending.pop() {
+            let subterms = self.terms.subterms(&[term], &mut cone);
+            pending.extend(subterms.iter().filter_map(|it| self.theory.abbreviations.get(it)));
+        }
+        cone
     }
 
     pub(crate) fn step_of(&self, check: usize) -> usize {

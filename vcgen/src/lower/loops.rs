@@ -4,10 +4,10 @@ use std::mem::{replace, take};
 
 use num_traits::One;
 use vcgen_logic::{Op, Sort, Term, Terms};
-use vcgen_specs::program::{Loop, LoopKind, Node, Stmt, StmtKind, VarId};
+use vcgen_specs::program::{Clause, Loop, LoopKind, Node, Stmt, StmtKind, VarId};
 
 use super::aliasing::Location;
-use super::{Claim, GateKind, Lowering};
+use super::{Claim, GateKind, Lowering, Point};
 
 const PLAIN_ITERATIONS_PER_DEPTH: usize = 8;
 /// In steps and names, for a whole body.
@@ -116,7 +116,7 @@ impl Lowering<'_> {
 
     pub(super) fn enter_loop(&mut self, looped: &Loop) -> Option<Range> {
         let LoopKind::For { index, low, high, step } = &looped.kind else {
-            self.prove_clauses(&looped.invariants, Claim::InvariantEntry);
+            self.prove_invariants(looped, Point::Entry);
             return None;
         };
         let (low, high) = (self.term(low), self.term(high));
@@ -127,9 +127,20 @@ impl Lowering<'_> {
             self.check(Claim::Step, looped.header, step.span, moves);
         }
         self.declare(*index, low.into());
-        self.prove_clauses(&looped.invariants, Claim::InvariantEntry);
+        self.prove_invariants(looped, Point::Entry);
         let (low, high) = (self.abbreviate("low", low), self.abbreviate("high", high));
         Some(Range { index: *index, low, high, step: self.abbreviate("step", stride) })
+    }
+
+    fn prove_invariants(&mut self, looped: &Loop, point: Point) {
+        let claim =
+            if point == Point::Entry { Claim::InvariantEntry } else { Claim::InvariantPreserved };
+        self.visit_loop(looped, point);
+        for Clause { condition, .. } in &looped.invariants {
+            let first = self.steps.len();
+            self.prove(condition, claim, condition.span);
+            self.note_clause(looped, condition.span, first);
+        }
     }
 
     /// Forgets what the loop can write, assumes the invariant, and evaluates the guard.
@@ -141,8 +152,11 @@ impl Lowering<'_> {
         cut.unknowns.extend(index.map(|(_, next)| next));
         cut.values.extend(index.map(|(name, next)| (name, next.into())));
         let before = self.steps.len();
+        self.visit_loop(looped, Point::Head);
         for invariant in &looped.invariants {
+            let first = self.steps.len();
             self.unchecked(|this| this.assume_expression(&invariant.condition));
+            self.note_clause(looped, invariant.condition.span, first);
         }
         let head = self.evaluate_head(looped, range);
         if let Some((first, last)) = looped.invariants.first().zip(looped.invariants.last()) {
@@ -200,7 +214,7 @@ impl Lowering<'_> {
             let next = self.terms.add(current, step);
             self.set(index, next);
         }
-        self.prove_clauses(&looped.invariants, Claim::InvariantPreserved);
+        self.prove_invariants(looped, Point::Back);
         if let LoopKind::While { variant, .. } = &looped.kind
             && (is_ghost || self.must_end())
         {

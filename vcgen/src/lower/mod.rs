@@ -20,6 +20,7 @@ mod statement;
 mod termination;
 mod textbook;
 mod values;
+mod visits;
 
 use rustc_hash::FxHashMap;
 use vcgen_logic::{Symbol, Term, Terms, Theory};
@@ -35,7 +36,9 @@ pub(crate) use textbook::{Stage, Unsupported, textbook};
 
 use body::Frame;
 use state::Scope;
+pub(crate) use termination::descends;
 pub(crate) use values::Symbolic;
+pub(crate) use visits::{Point, Recurrence, Visit, compared_integers, note_condition};
 
 /// What all the proofs of one program share.
 pub(crate) struct Setting<'p> {
@@ -94,6 +97,26 @@ pub(crate) struct Task<'a> {
     pub(crate) uses_induction: bool,
     /// To look for failing runs: loops are not cut but run, at most this often. It proves nothing.
     pub(crate) unrolling: Option<usize>,
+    pub(crate) records_visits: bool,
+}
+
+impl<'a> Task<'a> {
+    pub(crate) fn new(
+        setting: &'a Setting<'a>,
+        routine: RoutineId,
+        case: &'a Case,
+        standing: &'a dyn Fn(RoutineId) -> Standing,
+    ) -> Self {
+        Self {
+            setting,
+            routine,
+            case,
+            standing,
+            uses_induction: true,
+            unrolling: None,
+            records_visits: false,
+        }
+    }
 }
 
 pub(crate) fn lower(task: Task) -> Lowered {
@@ -113,6 +136,10 @@ struct Lowering<'a> {
     cuts: Vec<Cut>,
     havocs: Vec<Havoc>,
     gates: Vec<Gate>,
+    visits: Vec<Visit>,
+    /// By instance.
+    visited_names: FxHashMap<usize, Vec<VarId>>,
+    recurrences: Vec<Recurrence>,
 
     /// Holds exactly when the current point is reached.
     guard: Term,
@@ -147,6 +174,9 @@ impl<'a> Lowering<'a> {
             cuts: Vec::new(),
             havocs: Vec::new(),
             gates: Vec::new(),
+            visits: Vec::new(),
+            visited_names: FxHashMap::default(),
+            recurrences: Vec::new(),
             guard: Term::TRUE,
             scope: Scope::default(),
             frame: Frame::new(task.routine),
@@ -164,7 +194,30 @@ impl<'a> Lowering<'a> {
 
     fn finish(mut self) -> Lowered {
         self.add_extensionality();
-        let Self { terms, theory, steps, checks, activations, cuts, havocs, gates, .. } = self;
-        Lowered { terms, theory, steps, checks, activations, cuts, havocs, gates }
+        let Self {
+            terms,
+            theory,
+            steps,
+            checks,
+            activations,
+            cuts,
+            havocs,
+            gates,
+            visits,
+            recurrences,
+            ..
+        } = self;
+        Lowered {
+            terms,
+            theory,
+            steps,
+            checks,
+            activations,
+            cuts,
+            havocs,
+            gates,
+            visits,
+            recurrences,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Variants, and the calls on which they must go down.
 
-use vcgen_logic::Term;
+use vcgen_logic::{Term, Terms};
 use vcgen_specs::Span;
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::calls::Descent;
@@ -16,18 +16,8 @@ impl<'a> Lowering<'a> {
         variant.iter().flat_map(|it| &it.components).map(|it| self.term(it)).collect()
     }
 
-    /// Some component that was not negative goes down and those before it stay, or all stay and
-    /// `tie_descends`. The shorter is padded with zeros.
     pub(super) fn descends(&mut self, before: &[Term], after: &[Term], tie_descends: bool) -> Term {
-        let terms = &mut self.terms;
-        let zero = terms.int(0);
-        (0..before.len().max(after.len())).rfold(Term::of(tie_descends), |later, position| {
-            let [before, after] = [before, after].map(|it| *it.get(position).unwrap_or(&zero));
-            let falls = [terms.at_most(zero, before), terms.less(after, before)];
-            let stays = [terms.equal(after, before), later];
-            let either = [terms.all(&falls), terms.all(&stays)];
-            terms.any(&either)
-        })
+        descends(&mut self.terms, before, after, Term::of(tie_descends))
     }
 
     pub(super) fn prove_call_ends(&mut self, callee: RoutineId, scope: Scope, span: Span) {
@@ -63,6 +53,7 @@ impl<'a> Lowering<'a> {
             goals.push(self.terms.implies(is_formed, descends));
         }
         let goal = self.terms.all(&goals);
+        self.visit_recursion(callee, scope);
         self.check_descent(callee, after, span, goal);
     }
 
@@ -91,8 +82,9 @@ impl<'a> Lowering<'a> {
         if self.frame.is_in_variant {
             return self.check(Claim::NoRecursionInVariant, span, span, Term::FALSE);
         }
-        let after = self.callee_measure(callee, scope);
+        let after = self.callee_measure(callee, scope.clone());
         let goal = self.descends_to(&after, None);
+        self.visit_recursion(callee, scope);
         self.check_descent(callee, after, span, goal);
     }
 
@@ -116,4 +108,22 @@ impl<'a> Lowering<'a> {
         let claim = Claim::RecursionEnds { callee, has_variant: has_variant == [true, true] };
         self.check_descent_of([self.frame.variant.clone(), after], claim, span, goal);
     }
+}
+
+/// Some component that was not negative goes down and those before it stay, or all stay and
+/// `tie_descends`. The shorter is padded with zeros.
+pub(crate) fn descends(
+    terms: &mut Terms,
+    before: &[Term],
+    after: &[Term],
+    tie_descends: Term,
+) -> Term {
+    let zero = terms.int(0);
+    (0..before.len().max(after.len())).rfold(tie_descends, |later, position| {
+        let [before, after] = [before, after].map(|it| *it.get(position).unwrap_or(&zero));
+        let falls = [terms.at_most(zero, before), terms.less(after, before)];
+        let stays = [terms.equal(after, before), later];
+        let either = [terms.all(&falls), terms.all(&stays)];
+        terms.any(&either)
+    })
 }

@@ -10,8 +10,8 @@ use vcgen_specs::{Diagnostic, Severity, Sources, Span};
 use super::Texts;
 use super::matrix::AliasMatrix;
 use super::model::{
-    Assumption, AssumptionKind, Body, Explanation, Label, Location, Message, Mode, Obligation,
-    Premise, Report, Status, VERSION, Verdict, Warning,
+    Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message, Mode,
+    Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
 use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Subject};
 
@@ -169,6 +169,10 @@ impl Collector {
             milliseconds: body.time.as_millis() as u64,
             resources: body.resources,
             obligations: obligations.map(|it| self.obligation(subject, alternative, it)).collect(),
+            inferred: Vec::from_iter(body.inferred.iter().map(|it| Inferred {
+                line: subject.sources.position(it.header).line,
+                text: it.source(),
+            })),
             alias_matrix: None,
         }
     }

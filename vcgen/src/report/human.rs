@@ -95,6 +95,9 @@ fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
         write_status(body.status, out)?;
         let padding = "unproved".len() - body.status.name().len();
         writeln!(out, "{:padding$}  {}", "", printable(&body.title()))?;
+        for it in &body.inferred {
+            writeln!(out, "{:14}inferred for line {}: {}", "", it.line, printable(&it.text))?;
+        }
     }
     writeln!(out)?;
     for body in bodies {

@@ -149,8 +149,18 @@ pub(crate) struct Body {
     pub(crate) resources: u64,
     /// One that fails under several combinations stands once for each.
     pub(crate) obligations: Vec<Obligation>,
+    /// The invariants and variants that were inferred, and proved with it.
+    pub(crate) inferred: Vec<Inferred>,
     /// On the main body of a procedure whose names can overlap.
     pub(crate) alias_matrix: Option<AliasMatrix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Inferred {
+    /// Of the loop or routine.
+    pub(crate) line: usize,
+    /// As it would be written.
+    pub(crate) text: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

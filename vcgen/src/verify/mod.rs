@@ -1,11 +1,13 @@
 //! Proves programs: shares the bodies among the workers, and gathers what they find.
 
+mod case;
 mod explain;
+mod inference;
 mod locate;
 mod outcome;
 mod plan;
 mod project;
-mod prover;
+pub(crate) mod prover;
 mod stability;
 mod suspects;
 #[cfg(test)]
@@ -23,7 +25,7 @@ use vcgen_specs::program::{Correctness, Program};
 use vcgen_specs::{Sources, with_large_stack};
 
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
-pub(crate) use plan::{Shard, outermost, reported_routines};
+pub(crate) use plan::{Shard, dependencies, outermost, reported_routines};
 
 use project::Project;
 use prover::Prover;
@@ -49,6 +51,8 @@ pub(crate) struct Options {
     pub(crate) cache: Option<PathBuf>,
     /// Under how many other seeds to repeat the proofs.
     pub(crate) stability: u32,
+    /// Whether to look for the invariants and variants that a body lacks.
+    pub(crate) infers: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Option<Progress>,
 }
@@ -67,14 +71,38 @@ pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
         jobs.extend(project.jobs().into_iter().map(|job| (position, job)));
     }
 
+    let done =
+        in_parallel(&jobs, options, |(project, job), prover| projects[*project].run(job, prover));
+    let mut findings = vec![Vec::new(); projects.len()];
+    jobs.iter().zip(done).for_each(|((project, _), found)| findings[*project].extend(found));
+
+    let mut problems = Vec::new();
+    for (position, (project, findings)) in projects.iter().zip(&mut findings).enumerate() {
+        problems.extend(project.take_inferable(findings).into_iter().map(|it| (position, it)));
+    }
+    let done = in_parallel(&problems, options, |(project, (routines, found)), prover| {
+        let mut found = found.clone();
+        projects[*project].improve(routines.clone(), &mut found, prover);
+        found
+    });
+    problems.iter().zip(done).for_each(|((project, _), found)| findings[*project].extend(found));
+    projects.iter().zip(findings).map(|(project, found)| project.outcome(found)).collect()
+}
+
+/// The results are in the order of the jobs.
+fn in_parallel<J: Sync, R: Send>(
+    jobs: &[J],
+    options: &Options,
+    run: impl Fn(&J, &Prover) -> R + Sync,
+) -> Vec<R> {
     let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
         let prover = Prover::new(options);
         let mut done = Vec::new();
         loop {
             let position = next.fetch_add(1, Ordering::Relaxed);
-            let Some((project, job)) = jobs.get(position) else { return done };
-            done.push((position, projects[*project].run(job, &prover)));
+            let Some(job) = jobs.get(position) else { return done };
+            done.push((position, run(job, &prover)));
             let count = finished.fetch_add(1, Ordering::Relaxed) + 1;
             options.progress.iter().for_each(|tell| tell(count, jobs.len()));
         }
@@ -86,8 +114,5 @@ pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
         results.flat_map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
     });
     done.sort_by_key(|&(position, _)| position);
-
-    let mut findings = vec![Vec::new(); projects.len()];
-    done.into_iter().for_each(|(position, found)| findings[jobs[position].0].extend(found));
-    projects.iter().zip(findings).map(|(project, found)| project.outcome(found)).collect()
+    done.into_iter().map(|(_, result)| result).collect()
 }

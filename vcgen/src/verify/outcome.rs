@@ -9,6 +9,7 @@ use vcgen_specs::program::{ObligationKind, RoutineId};
 use vcgen_specs::{Diagnostic, Label, Span};
 
 use super::vacuity::Passage;
+use crate::infer::Annotation;
 use crate::lower::GateKind;
 use crate::refute::Counterexample;
 
@@ -36,6 +37,7 @@ pub(crate) struct BodyOutcome {
     pub(crate) resources: u64,
     /// The precondition is proved to exclude every combination of this body.
     pub(crate) is_dead: bool,
+    pub(crate) inferred: Vec<Annotation>,
     pub(super) passages: Vec<(Span, GateKind, Passage)>,
     pub(super) warnings: Vec<Diagnostic>,
 }
@@ -85,6 +87,10 @@ impl Obligation {
         Self { kind, span, failure: Some(failure) }
     }
 
+    pub(super) fn moved_to(&self, span: Span) -> Self {
+        Self { span, ..self.clone() }
+    }
+
     /// `None` if it is proved.
     pub(crate) fn failure(&self) -> Option<&Failure> {
         self.failure.as_ref()
@@ -100,6 +106,7 @@ impl BodyOutcome {
             time: Duration::ZERO,
             resources: 0,
             is_dead: false,
+            inferred: Vec::new(),
             passages: Vec::new(),
             warnings: Vec::new(),
         }

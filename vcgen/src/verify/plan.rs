@@ -5,7 +5,9 @@ use std::iter::successors;
 
 use rustc_hash::FxHashMap;
 use vcgen_specs::FileId;
-use vcgen_specs::program::{Call, Callee, ExprKind, Node, Program, RoutineId, RoutineKind};
+use vcgen_specs::program::{
+    Call, Callee, ExprKind, Node, Program, RoutineId, RoutineKind, Stmt, StmtKind,
+};
 
 use super::Subject;
 
@@ -69,13 +71,19 @@ pub(crate) fn outermost(program: &Program, routines: &BTreeSet<RoutineId>) -> Ve
     tops
 }
 
-/// The other top-level functions and lemmas that the proofs of these routines use, at any depth.
-pub(super) fn foundations(program: &Program, routines: &BTreeSet<RoutineId>) -> Vec<RoutineId> {
-    let (mut seen, mut pending) = (routines.clone(), Vec::from_iter(routines.iter().copied()));
+/// The routines, and all that they use at any depth. Of a procedure that is not `opened`, only the
+/// contract is followed.
+pub(crate) fn dependencies(
+    program: &Program,
+    mut found: BTreeSet<RoutineId>,
+    is_opened: impl Fn(RoutineId) -> bool,
+) -> BTreeSet<RoutineId> {
+    let mut pending = Vec::from_iter(found.iter().copied());
     while let Some(id) = pending.pop() {
         let mut visit = |node| {
             let used = match node {
-                Node::Call(Call { callee: Callee::Routine(it), .. }) => Some(*it),
+                Node::Call(Call { callee: Callee::Routine(it), .. })
+                | Node::Stmt(Stmt { kind: StmtKind::DeclareRoutine(it), .. }) => Some(*it),
                 Node::Expr(expr) => match expr.kind {
                     ExprKind::Apply { function: it, .. }
                     | ExprKind::Constant(it)
@@ -84,19 +92,37 @@ pub(super) fn foundations(program: &Program, routines: &BTreeSet<RoutineId>) -> 
                 },
                 _ => None,
             };
-            pending.extend(used.filter(|&it| seen.insert(it)));
+            pending.extend(used.filter(|&it| found.insert(it)));
             true
         };
         program[id].walk_contract(&mut visit);
-        if routines.contains(&id) || !matches!(program[id].kind, RoutineKind::Procedure { .. }) {
+        if is_opened(id) || !matches!(program[id].kind, RoutineKind::Procedure { .. }) {
             program[id].walk_code(&mut visit);
         }
     }
+    found
+}
+
+/// The other top-level functions and lemmas that the proofs of these routines use.
+pub(super) fn foundations(program: &Program, routines: &BTreeSet<RoutineId>) -> Vec<RoutineId> {
+    let used = dependencies(program, routines.clone(), |it| routines.contains(&it));
     let is_logical = |it: &RoutineId| {
         matches!(program[*it].kind, RoutineKind::Function { .. } | RoutineKind::Lemma)
     };
-    seen.difference(routines)
+    used.difference(routines)
         .copied()
         .filter(|it| is_logical(it) && program[*it].parent.is_none())
         .collect()
+}
+
+/// The top-level routine in whose proof this one is proved, and those in a cycle of calls with it.
+pub(super) fn cycle(program: &Program, routine: RoutineId) -> Vec<RoutineId> {
+    let top = ancestry(program, routine).last().unwrap_or(routine);
+    let reached = |from| dependencies(program, BTreeSet::from([from]), |_| true);
+    let callees = reached(top)
+        .into_iter()
+        .filter(|&it| matches!(program[it].kind, RoutineKind::Procedure { .. }));
+    let others = callees
+        .filter(|&it| it != top && program[it].parent.is_none() && reached(it).contains(&top));
+    BTreeSet::from_iter(others.chain([top])).into_iter().collect()
 }

@@ -2,22 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
-use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use vcgen_specs::FileId;
-use vcgen_specs::program::{Code, ObligationKind, RoutineId, RoutineKind};
+use vcgen_specs::program::{RoutineId, RoutineKind};
 
-use super::locate::findings;
-use super::plan::foundations;
+use super::case::{prove_case, rests_on_own_postconditions, standing_by};
+use super::plan::{cycle, foundations};
 use super::prover::Prover;
-use super::stability::test_stability;
-use super::vacuity::{self, pass_gates};
-use super::{BodyOutcome, FailureStatus, Options, Outcome, Subject, outermost};
-use crate::lower::{Case, Setting, Standing, Task, cases, lower};
+use super::vacuity;
+use super::{BodyOutcome, Options, Outcome, Subject, outermost};
+use crate::lower::{Case, Setting, Standing, Task, cases};
 
 pub(super) struct Project<'p> {
-    setting: Setting<'p>,
+    pub(super) setting: Setting<'p>,
+    pub(super) infers: bool,
     reported: BTreeSet<RoutineId>,
     /// Of functions and lemmas, by their first member. Each is proved by whoever needs it first.
     groups: FxHashMap<RoutineId, OnceLock<Group>>,
@@ -52,7 +51,14 @@ impl<'p> Project<'p> {
         let is_partial_run = !options.only.is_empty();
         let foundations =
             if is_partial_run { foundations(subject.program, &reported) } else { Vec::new() };
-        Self { setting, reported, groups, foundations, stability: options.stability }
+        Self {
+            setting,
+            infers: options.infers,
+            reported,
+            groups,
+            foundations,
+            stability: options.stability,
+        }
     }
 
     /// The groups come first, since other jobs wait for them.
@@ -85,7 +91,7 @@ impl<'p> Project<'p> {
         file != FileId::ROOT && self.setting.sources[file].is_standard
     }
 
-    fn standing(&self, id: RoutineId, prover: &Prover) -> Standing {
+    pub(super) fn standing(&self, id: RoutineId, prover: &Prover) -> Standing {
         if self.is_standard(id) {
             return Standing::Proved;
         }
@@ -95,19 +101,17 @@ impl<'p> Project<'p> {
     /// Groups rest on each other without a cycle, so no two workers wait for each other.
     fn group(&self, first: RoutineId, prover: &Prover) -> &Group {
         self.groups[&first].get_or_init(|| {
-            let findings = self.prove_group(first, true, prover);
-            let mut standing = self.standing_by(first, &findings);
-            if standing == Standing::Founded && self.rests_on_own_postconditions(first) {
+            let mut findings = self.prove_group(first, true, prover);
+            let members = self.setting.calls.group(first).iter().copied();
+            let members = members.filter(|&it| self.setting.program[it].parent.is_none());
+            self.improve(members.collect(), &mut findings, prover);
+            let mut standing = standing_by(&self.setting, first, &findings);
+            if standing == Standing::Founded && rests_on_own_postconditions(&self.setting, first) {
                 let unaided = self.prove_group(first, false, prover);
-                standing = standing.min(self.standing_by(first, &unaided));
+                standing = standing.min(standing_by(&self.setting, first, &unaided));
             }
             Group { standing, findings }
         })
-    }
-
-    fn rests_on_own_postconditions(&self, id: RoutineId) -> bool {
-        let is_function = matches!(self.setting.program[id].code, Code::Value(_));
-        is_function && self.setting.calls.is_recursive_function(id)
     }
 
     fn prove_group(&self, first: RoutineId, induction: bool, prover: &Prover) -> Vec<BodyOutcome> {
@@ -118,77 +122,37 @@ impl<'p> Project<'p> {
         cases.flat_map(|(member, case)| self.prove(member, &case, induction, prover)).collect()
     }
 
-    fn standing_by(&self, id: RoutineId, findings: &[BodyOutcome]) -> Standing {
-        let is_function = matches!(self.setting.program[id].code, Code::Value(_));
-        let obligations = findings.iter().flat_map(|body| &body.obligations);
-        let standings = obligations.filter(|it| it.failure().is_some()).map(|it| match it.kind {
-            ObligationKind::Termination => Standing::Unfounded,
-            ObligationKind::Postcondition => Standing::Founded,
-            _ if is_function => Standing::Unfounded,
-            _ => Standing::Founded,
-        });
-        standings.min().unwrap_or(Standing::Proved)
-    }
-
-    /// Nested functions and lemmas are proved in the same pass as their users. If one fails, the
-    /// pass is made again without it, so that it hides no other failure.
     fn prove(
         &self,
         routine: RoutineId,
         case: &Case,
-        induction: bool,
+        uses_induction: bool,
         prover: &Prover,
     ) -> Vec<BodyOutcome> {
-        let (setting, program) = (&self.setting, self.setting.program);
-        let mut doubted: BTreeMap<RoutineId, Standing> = BTreeMap::new();
-        loop {
-            let so_far = doubted.clone();
-            let standing = |id: RoutineId| match program[id].parent {
-                Some(_) => so_far.get(&id).copied().unwrap_or(Standing::Proved),
-                None => self.standing(id, prover),
-            };
-            let task = Task {
-                setting,
-                routine,
-                case,
-                standing: &standing,
-                uses_induction: induction,
-                unrolling: None,
-            };
-            let mut lowered = lower(task);
-            let (start, spent) = (Instant::now(), prover.resources());
-            let mut found = findings(task, &mut lowered, prover);
-            (found[0].time, found[0].resources) = (start.elapsed(), prover.resources() - spent);
+        let standing = &|id| self.standing(id, prover);
+        let task = Task { uses_induction, ..Task::new(&self.setting, routine, case, standing) };
+        prove_case(task, prover, uses_induction.then_some(self.stability))
+    }
 
-            let mut is_settled = true;
-            for body in &found[1..] {
-                let id = body.routine;
-                let mut standing = self.standing_by(id, std::slice::from_ref(body));
-                if standing < Standing::Proved && self.rests_on_own_postconditions(id) {
-                    standing = Standing::Unfounded;
-                }
-                let is_logical = !matches!(program[id].kind, RoutineKind::Procedure { .. });
-                if is_logical && standing < doubted.get(&id).copied().unwrap_or(Standing::Proved) {
-                    doubted.insert(id, standing);
-                    is_settled = false;
-                }
-            }
-            if is_settled {
-                let is_cut_short = |it: &BodyOutcome| {
-                    matches!(
-                        it.failure_status(),
-                        Some(FailureStatus::Timeout | FailureStatus::Error)
-                    )
-                };
-                if induction && !found.iter().any(is_cut_short) {
-                    pass_gates(task, &mut lowered, &mut found, prover);
-                }
-                if induction && self.stability > 0 {
-                    test_stability(&mut lowered, &mut found, self.stability, prover);
-                }
-                return found;
-            }
-        }
+    /// Takes out the findings that inference may improve, with the routines that it would annotate.
+    pub(super) fn take_inferable(
+        &self,
+        findings: &mut Vec<BodyOutcome>,
+    ) -> Vec<(Vec<RoutineId>, Vec<BodyOutcome>)> {
+        let program = self.setting.program;
+        let failed: BTreeSet<_> =
+            findings.iter().filter(|it| self.could_gain(it)).map(|it| it.routine).collect();
+        let mut tops = outermost(program, &failed);
+        tops.retain(|&it| !self.groups.contains_key(&self.setting.calls.group(it)[0]));
+        let cycles: BTreeSet<_> = tops.into_iter().map(|it| cycle(program, it)).collect();
+        let take = |cycle: Vec<RoutineId>| {
+            let is_own = |body: &mut BodyOutcome| {
+                cycle.contains(&outermost(program, &[body.routine].into())[0])
+            };
+            let own = findings.extract_if(.., is_own).collect();
+            (cycle, own)
+        };
+        cycles.into_iter().map(take).collect()
     }
 
     /// Joins what the cases of each body found.
@@ -209,6 +173,7 @@ impl<'p> Project<'p> {
             body.time += found.time;
             body.resources += found.resources;
             body.obligations.extend(found.obligations);
+            body.inferred.extend(found.inferred);
             body.passages.extend(found.passages);
             body.warnings.extend(found.warnings);
         }

@@ -16,12 +16,12 @@ const RESOURCES_PER_SECOND: f64 = 1_000_000.0;
 const SHARED_RESOURCES: u64 = 150_000;
 const SHARED_RESOURCES_PER_NODE: u64 = 100;
 /// Of the budget, for the main attempt.
-pub(super) const MAIN_SHARE: f64 = 0.3;
+pub(crate) const MAIN_SHARE: f64 = 0.3;
 const SEEDS_IN_A_SERIES: u32 = 8;
 
 /// Why there is no proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Doubt {
+pub(crate) enum Doubt {
     /// The solver found a model, or ran out of ideas.
     Open,
     Limit(Limit),
@@ -29,7 +29,7 @@ pub(super) enum Doubt {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Limit {
+pub(crate) enum Limit {
     Resources,
     Time,
     Memory,
@@ -37,21 +37,27 @@ pub(super) enum Limit {
 
 impl Doubt {
     /// Whether further questions are likely to be answered in time.
-    pub(super) fn leaves_solver_usable(&self) -> bool {
+    pub(crate) fn leaves_solver_usable(&self) -> bool {
         matches!(self, Self::Open | Self::Limit(Limit::Resources))
     }
 }
 
-pub(super) type Verdict = Result<Proof, Doubt>;
+pub(crate) type Verdict = Result<Proof, Doubt>;
+
+pub(crate) enum Finding {
+    Proof,
+    Model(Model),
+    Nothing,
+}
 
 /// A query, with its key if there is a cache.
-pub(super) struct Goal {
+pub(crate) struct Goal {
     posed: Posed,
     key: Option<Key>,
 }
 
 /// One worker's solver. Proofs call each other, so it is shared within its thread.
-pub(super) struct Prover {
+pub(crate) struct Prover {
     solver: RefCell<Solver>,
     cache: Option<Cache>,
     timeout: Duration,
@@ -61,7 +67,7 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         let settings = format!("{:?} {}", options.timeout, options.memory_limit);
         Self {
             solver: RefCell::new(Solver::new(options.worker.clone(), options.memory_limit)),
@@ -73,12 +79,12 @@ impl Prover {
     }
 
     /// Spent so far.
-    pub(super) fn resources(&self) -> u64 {
+    pub(crate) fn resources(&self) -> u64 {
         self.resources.get()
     }
 
     /// With other seeds, and without the cache.
-    pub(super) fn in_series<T>(&self, series: u32, prove: impl FnOnce() -> T) -> T {
+    pub(crate) fn in_series<T>(&self, series: u32, prove: impl FnOnce() -> T) -> T {
         self.series.set(series);
         let result = prove();
         self.series.set(0);
@@ -86,13 +92,13 @@ impl Prover {
     }
 
     /// To show that the assertions cannot all hold.
-    pub(super) fn goal(&self, lowered: &mut Lowered, question: &Question) -> Goal {
+    pub(crate) fn goal(&self, lowered: &mut Lowered, question: &Question) -> Goal {
         let posed = lowered.terms.pose(&lowered.theory, question);
         let cache = self.cache.as_ref().filter(|_| self.series.get() == 0);
         Goal { key: cache.and_then(|it| it.key(&posed.query)), posed }
     }
 
-    pub(super) fn lean_goal(&self, lowered: &mut Lowered, assertions: &[Term]) -> Goal {
+    pub(crate) fn lean_goal(&self, lowered: &mut Lowered, assertions: &[Term]) -> Goal {
         self.goal(lowered, &Question::new(assertions, Effort::Lean))
     }
 
@@ -100,12 +106,12 @@ impl Prover {
         self.cache.as_ref().zip(goal.key)
     }
 
-    pub(super) fn recall(&self, goal: &Goal) -> Option<Proof> {
+    pub(crate) fn recall(&self, goal: &Goal) -> Option<Proof> {
         self.cached(goal).and_then(|(cache, key)| cache.proof(key))
     }
 
     /// A proof that only the later attempts find.
-    pub(super) fn recall_thorough(
+    pub(crate) fn recall_thorough(
         &self,
         lowered: &mut Lowered,
         assertions: &[Term],
@@ -115,31 +121,63 @@ impl Prover {
     }
 
     /// Whether an earlier run said that this is not worth asking. Only for short cuts and warnings.
-    pub(super) fn is_futile(&self, goal: &Goal) -> bool {
+    pub(crate) fn is_futile(&self, goal: &Goal) -> bool {
         self.cached(goal).is_some_and(|(cache, key)| cache.has_hint(key))
     }
 
-    pub(super) fn note_futile(&self, goal: &Goal) {
+    pub(crate) fn note_futile(&self, goal: &Goal) {
         self.cached(goal).into_iter().for_each(|(cache, key)| cache.add_hint(key));
     }
 
     /// One small attempt, in the shared context.
-    pub(super) fn try_quickly(&self, goal: &Goal) -> Verdict {
+    pub(crate) fn try_quickly(&self, goal: &Goal) -> Verdict {
+        verdict(self.ask_quickly(goal))
+    }
+
+    fn ask_quickly(&self, goal: &Goal) -> Answer {
         // Few distinct limits, since Z3 must be reconfigured for each.
         let size = goal.posed.query.nodes.len().next_power_of_two() as u64;
         let resources =
             SHARED_RESOURCES.max(size * SHARED_RESOURCES_PER_NODE).min(self.budget(0.2));
-        verdict(self.ask(goal, (Strategy::Shared, 0), resources, self.timeout / 4))
+        self.ask(goal, (Strategy::Shared, 0), resources, self.timeout / 4)
+    }
+
+    /// For guesses, which are proved afterwards.
+    pub(crate) fn probe_quickly(
+        &self,
+        lowered: &mut Lowered,
+        assertions: &[Term],
+        probes: &[Probe<Term>],
+    ) -> Finding {
+        let question = Question { probes, ..Question::new(assertions, Effort::Lean) };
+        match self
+            .ask_quickly(&Goal { posed: lowered.terms.pose(&lowered.theory, &question), key: None })
+        {
+            Answer::Unsat(_) => Finding::Proof,
+            Answer::Sat(model) | Answer::Unknown(model) => Finding::Model(model),
+            _ => Finding::Nothing,
+        }
+    }
+
+    /// As `refute_quickly`, and then once more with all that may help, unless there is a true model.
+    pub(crate) fn refute_briefly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
+        let lean = self.lean_goal(lowered, assertions);
+        match self.recall(&lean).map_or_else(|| self.ask_quickly(&lean), Answer::Unsat) {
+            Answer::Unknown(_) | Answer::Sat(_) if !lean.posed.is_complete => {
+                self.try_quickly(&self.goal(lowered, &Question::new(assertions, Effort::Thorough)))
+            }
+            answer => verdict(answer),
+        }
     }
 
     /// That the assertions cannot all hold, if that is known or easy.
-    pub(super) fn refute_quickly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
+    pub(crate) fn refute_quickly(&self, lowered: &mut Lowered, assertions: &[Term]) -> Verdict {
         let goal = self.lean_goal(lowered, assertions);
         self.recall(&goal).map_or_else(|| self.try_quickly(&goal), Ok)
     }
 
     /// That the assertions cannot all hold, in fresh contexts, within the timeout from `start`.
-    pub(super) fn refute(
+    pub(crate) fn refute(
         &self,
         lowered: &mut Lowered,
         assertions: &[Term],
@@ -195,7 +233,7 @@ impl Prover {
 
     /// From a fresh context, so that it does not depend on earlier queries. With quantifiers it may
     /// be only a guess.
-    pub(super) fn model(
+    pub(crate) fn model(
         &self,
         lowered: &mut Lowered,
         assertions: &[Term],
@@ -210,7 +248,7 @@ impl Prover {
         }
     }
 
-    pub(super) fn budget(&self, share: f64) -> u64 {
+    pub(crate) fn budget(&self, share: f64) -> u64 {
         (self.timeout.as_secs_f64() * RESOURCES_PER_SECOND * share) as u64
     }
 

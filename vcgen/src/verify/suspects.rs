@@ -95,20 +95,7 @@ pub(super) fn suspicion(
 
 /// Latest first: those before the check that forget something on which it depends.
 fn relevant_cuts(lowered: &Lowered, check: usize) -> Vec<Cut> {
-    let (terms, position) = (&lowered.terms, lowered.step_of(check));
-    let check = &lowered.checks[check];
-    let cone = |roots: &[Term]| {
-        let (mut cone, mut pending) = (FxHashSet::default(), roots.to_vec());
-        while let Some(term) = pending.pop() {
-            pending.extend(
-                terms
-                    .subterms(&[term], &mut cone)
-                    .iter()
-                    .filter_map(|it| lowered.theory.abbreviations.get(it)),
-            );
-        }
-        cone
-    };
+    let (position, check) = (lowered.step_of(check), &lowered.checks[check]);
     let forgetting = |cone: FxHashSet<Term>| {
         let earlier = lowered.cuts.iter().rev().filter(|cut| cut.step <= position);
         earlier
@@ -116,6 +103,6 @@ fn relevant_cuts(lowered: &Lowered, check: usize) -> Vec<Cut> {
             .cloned()
             .collect::<Vec<_>>()
     };
-    let of_goal = forgetting(cone(&[check.goal]));
-    if of_goal.is_empty() { forgetting(cone(&[check.guard])) } else { of_goal }
+    let of_goal = forgetting(lowered.cone(&[check.goal]));
+    if of_goal.is_empty() { forgetting(lowered.cone(&[check.guard])) } else { of_goal }
 }

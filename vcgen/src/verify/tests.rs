@@ -20,6 +20,7 @@ fn statuses(script: &str) -> Vec<Vec<Option<FailureStatus>>> {
         worker: WorkerCommand { program: "sh".into(), arguments: vec!["-c".into(), script.into()] },
         cache: Some(cache.path().into()),
         stability: 0,
+        infers: true,
         shard: None,
         progress: None,
     };

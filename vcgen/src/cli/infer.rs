@@ -1,0 +1,137 @@
+//! `vcgen infer`
+
+use std::io;
+use std::path::PathBuf;
+
+use vcgen_specs::{FileId, analysis};
+
+use super::flags::{Seconds, Selection};
+use super::programs::check_one;
+use super::rewrite::{rewrite_file, unified_diff};
+use super::settings::SettingsFile;
+use super::verify::usual_options;
+use super::{Exit, Output};
+use crate::infer::insert_annotations;
+use crate::report::{Collector, Message, counted, printable};
+use crate::verify::{Options, Subject, reported_routines, verify};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A file, or - for standard input
+    file: PathBuf,
+    /// Change the file, as well as printing the diff
+    #[arg(long)]
+    write: bool,
+    /// Instead, show what abstract interpretation knows at each line
+    #[arg(long, conflicts_with = "write")]
+    facts: bool,
+    #[command(flatten)]
+    selection: Selection,
+    /// The time limit for one obligation [default: 10]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Seconds>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    #[command(flatten)]
+    settings: SettingsFile,
+}
+
+pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit> {
+    let (mut collector, mut exit) = (Collector::default(), Exit::Success);
+    let settings = arguments.settings.read().map_err(|error| collector.add_error(*error)).ok();
+    if let Some(settings) = settings
+        && let Some(program) = check_one(&arguments.file, &mut collector)
+    {
+        arguments.selection.mode = arguments.selection.mode.or(settings.mode);
+        let subject = program.subject();
+        arguments
+            .selection
+            .unmatched(&[subject])
+            .into_iter()
+            .for_each(|it| collector.add_error(it));
+        if arguments.facts && !collector.has_errors() {
+            output.print(printable(&facts(subject, &arguments.selection.only)))?;
+        } else if !collector.has_errors() {
+            let options = usual_options(
+                &arguments.selection,
+                arguments.timeout,
+                arguments.no_cache,
+                &settings,
+            )?;
+            exit = arguments.infer(subject, &options, &mut collector, output)?;
+        }
+    }
+    let has_errors = collector.has_errors();
+    let (report, texts) = collector.into_checked();
+    if has_errors { output.messages(&report, &texts) } else { Ok(exit) }
+}
+
+impl Arguments {
+    fn infer(
+        &self,
+        subject: Subject,
+        options: &Options,
+        collector: &mut Collector,
+        output: &Output,
+    ) -> io::Result<Exit> {
+        let mut bodies = verify(&[subject], options).remove(0).bodies;
+        bodies.retain(|body| subject.program[body.routine].span.file == FileId::ROOT);
+        let annotations: Vec<_> = bodies.iter().flat_map(|body| body.inferred.clone()).collect();
+        let source = &subject.sources[FileId::ROOT];
+        let text = insert_annotations(subject.program, source.text(), &annotations);
+        output.print(unified_diff(&source.name, source.text(), &text))?;
+        if annotations.is_empty() {
+            output.aside("nothing was inferred\n");
+        } else if self.write {
+            match rewrite_file(&self.file, source, &text) {
+                Ok(()) => output.aside(printable(&format!("wrote {}\n", source.name))),
+                Err(message) => collector.add_error(Message::about_file(&source.name, message)),
+            }
+        }
+        let unproved = bodies.iter().filter(|body| body.failure_status().is_some()).count();
+        if unproved == 0 {
+            return Ok(Exit::Success);
+        }
+        output.aside(format!(
+            "{} still not proved; `vcgen verify` says why\n",
+            counted(unproved, "body is", "bodies are")
+        ));
+        Ok(Exit::NotProved)
+    }
+}
+
+/// The source, with a comment above each line on which a statement begins.
+fn facts(subject: Subject, only: &[String]) -> String {
+    let source = &subject.sources[FileId::ROOT];
+    let list =
+        |facts: &[String]| if facts.is_empty() { "true".to_owned() } else { facts.join(" && ") };
+    let mut comments = Vec::new();
+    for routine in reported_routines(&[subject], only, None).remove(0) {
+        let facts = analysis::facts(subject.program, routine);
+        let states = facts.statements.iter();
+        comments.extend(states.map(|(span, it)| {
+            (*span, false, it.as_deref().map_or("unreachable".to_owned(), list))
+        }));
+        comments.extend(
+            facts
+                .loops
+                .iter()
+                .map(|(header, it)| (*header, true, format!("at the head: {}", list(it)))),
+        );
+    }
+    comments.retain(|(span, ..)| span.file == FileId::ROOT);
+    comments.sort_by_key(|&(span, is_head, _)| (span.start, is_head));
+    comments.dedup_by_key(|(span, is_head, _)| (subject.sources.position(*span).line, *is_head));
+    let (mut listing, mut comments) = (String::new(), comments.into_iter().peekable());
+    for (number, line) in (1..).zip(source.text().lines()) {
+        let indent = &line[..line.len() - line.trim_start().len()];
+        while let Some((_, _, text)) =
+            comments.next_if(|it| subject.sources.position(it.0).line == number)
+        {
+            listing += &format!("{indent}// {text}\n");
+        }
+        listing += &format!("{line}\n");
+    }
+    listing
+}
