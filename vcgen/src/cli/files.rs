@@ -100,7 +100,7 @@ pub(super) fn cause(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-fn is_standard_input(path: &Path) -> bool {
+pub(super) fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -140,7 +140,7 @@ pub(super) fn check_writable(path: &Path) -> io::Result<PathBuf> {
 }
 
 /// The file that a path leads to, and a name beside it under which to write.
-fn destination(path: &Path) -> io::Result<(PathBuf, PathBuf)> {
+pub(super) fn destination(path: &Path) -> io::Result<(PathBuf, PathBuf)> {
     // A rename would put a plain file in the place of a device or a pipe.
     let is_special = match fs::metadata(path) {
         Ok(found) => !found.is_file(),

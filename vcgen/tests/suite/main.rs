@@ -6,6 +6,7 @@ mod arithmetic;
 mod ci;
 mod caching;
 mod commands;
+mod derive;
 mod diagnostics;
 mod documents;
 mod inputs;
@@ -31,6 +32,7 @@ fn main() {
     trials.extend(ci::trials());
     trials.extend(caching::trials());
     trials.extend(commands::trials());
+    trials.extend(derive::trials());
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
     trials.extend(inputs::trials());

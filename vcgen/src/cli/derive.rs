@@ -1,0 +1,155 @@
+//! `vcgen derive`
+
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+use std::{env, io, thread};
+
+use vcgen_solver::WorkerCommand;
+use vcgen_specs::FileId;
+
+use super::flags::{Seconds, Selection};
+use super::programs::check_one;
+use super::rewrite::{rewrite_file, unified_diff};
+use super::settings::{Settings, SettingsFile};
+use super::verify::{DEFAULT_MEMORY_MIB, users_cache};
+use super::{Exit, Output, WORKER};
+use crate::derive::{Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive};
+use crate::report::{Collector, Message, printable};
+use crate::verify::{Options, Subject};
+
+/// Shorter than that of `verify`, since most candidates are wrong.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A file, or - for standard input
+    file: PathBuf,
+    /// Change the file, as well as printing the diff
+    #[arg(long)]
+    write: bool,
+    #[command(flatten)]
+    selection: Selection,
+    /// The time limit for one obligation [default: 2]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Seconds>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    /// Prove the candidates with the written invariants and variants alone
+    #[arg(long)]
+    no_infer: bool,
+    #[command(flatten)]
+    settings: SettingsFile,
+}
+
+pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit> {
+    let mut collector = Collector::default();
+    let mut exit = Exit::Success;
+    match arguments.settings.read() {
+        Ok(settings) => {
+            arguments.selection.mode = arguments.selection.mode.or(settings.mode);
+            if let Some(program) = check_one(&arguments.file, &mut collector) {
+                exit = arguments.derive(program.subject(), &settings, &mut collector, output)?;
+            }
+        }
+        Err(error) => collector.add_error(*error),
+    }
+    let has_errors = collector.has_errors();
+    let (report, texts) = collector.into_checked();
+    if has_errors { output.messages(&report, &texts) } else { Ok(exit) }
+}
+
+impl Arguments {
+    fn options(&self, settings: &Settings) -> io::Result<Options> {
+        let jobs = settings.jobs.or_else(|| thread::available_parallelism().ok());
+        let memory = settings.memory.map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get);
+        Ok(Options {
+            correctness: self.selection.correctness(),
+            only: self.selection.only.clone(),
+            jobs: jobs.map_or(1, NonZeroUsize::get),
+            timeout: self.timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
+            memory_limit: u64::from(memory) << 20,
+            worker: WorkerCommand { program: env::current_exe()?, arguments: vec![WORKER.into()] },
+            cache: settings.cache_dir.clone().or_else(users_cache).filter(|_| !self.no_cache),
+            stability: 0,
+            infers: !self.no_infer,
+            shard: None,
+            progress: None,
+        })
+    }
+
+    fn derive(
+        &self,
+        subject: Subject,
+        settings: &Settings,
+        collector: &mut Collector,
+        output: &Output,
+    ) -> io::Result<Exit> {
+        self.selection.unmatched(&[subject]).into_iter().for_each(|it| collector.add_error(it));
+        if collector.has_errors() {
+            return Ok(Exit::BadInput);
+        }
+        let options = self.options(settings)?;
+        let derivations =
+            derive(subject, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;
+
+        let source = &subject.sources[FileId::ROOT];
+        let text = apply(source.text(), &derivations);
+        output.print(unified_diff(&source.name, source.text(), &text))?;
+        if derivations.is_empty() {
+            output.aside("no alternative is missing\n");
+        }
+        derivations.iter().for_each(|it| output.aside(printable(&account(subject, it))));
+        if self.write && text != source.text() {
+            match rewrite_file(&self.file, source, &text) {
+                Ok(()) => output.aside(printable(&format!("wrote {}\n", source.name))),
+                Err(message) => collector.add_error(Message::about_file(&source.name, message)),
+            }
+        }
+        let is_filled = |gap: &Gap| matches!(gap.finding, Finding::Derived(_));
+        let is_whole =
+            |it: &Derivation| it.gaps.as_ref().is_some_and(|it| it.iter().all(is_filled));
+        Ok(if derivations.iter().all(is_whole) { Exit::Success } else { Exit::NotProved })
+    }
+}
+
+fn account(Subject { program, sources }: Subject, derivation: &Derivation) -> String {
+    let routine = &program[derivation.routine];
+    let (file, line) = (&sources[FileId::ROOT].name, sources.position(routine.name_span).line);
+    let mut text = format!("{file}:{line}: {}\n", routine.name);
+    match &derivation.gaps {
+        Some(gaps) => text.extend(gaps.iter().map(describe)),
+        None => {
+            text += &format!("  too many combinations: at most {MOST_MISSING} are derived\n");
+            text +=
+                "    keep some names apart with `requires disjoint(...)`, or add `| otherwise`\n";
+        }
+    }
+    if derivation.has_unproved_body {
+        text += "  note: a body that it already has is not proved; `vcgen verify` says why\n";
+    }
+    text
+}
+
+fn describe(Gap { header, finding, exclusion }: &Gap) -> String {
+    let trouble = match finding {
+        Finding::Derived(method) => {
+            let how = match method {
+                Method::Same => "the main body serves",
+                Method::Skip => "there is nothing to do",
+                Method::CopyInputs => "copies the inputs",
+                Method::CopyResults => "computes apart and copies back",
+                Method::CopyBoth => "copies the inputs, computes apart and copies back",
+            };
+            return format!("  {header} proved: {how}\n");
+        }
+        Finding::Impossible(inputs) => {
+            let values: Vec<_> = inputs.iter().map(|(name, it)| format!("{name} = {it}")).collect();
+            let when = if values.is_empty() { "" } else { " when " };
+            format!("no body can meet the contract{when}{}", values.join(", "))
+        }
+        Finding::NotFound => "no candidate was proved".to_owned(),
+    };
+    format!("  {header} left out: {trouble}\n    to exclude it, add `{exclusion}`\n")
+}

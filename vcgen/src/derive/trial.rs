@@ -1,0 +1,127 @@
+//! Tries alternatives in a copy of the file, with the ordinary checker and verifier.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use vcgen_specs::program::{ObligationKind, Program, RoutineId};
+use vcgen_specs::{FileId, Severity, Span, recheck};
+
+use super::{SolverFault, named_at};
+use crate::verify::{
+    BodyOutcome, FailureStatus, Obligation, Options, Outcome, Subject, dependencies, verify,
+};
+
+/// One procedure of the root file.
+pub(super) struct Bench<'a> {
+    pub(super) subject: Subject<'a>,
+    pub(super) id: RoutineId,
+    /// Where alternatives are inserted.
+    pub(super) offset: usize,
+    pub(super) options: &'a Options,
+}
+
+pub(super) struct Trial {
+    /// For each alternative; `None` if the checker rejects it.
+    pub(super) bodies: Vec<Option<BodyOutcome>>,
+    /// The routines that were proved.
+    group: Vec<String>,
+    /// What fails outside the new bodies, at its place in the file without them.
+    failures: BTreeSet<(ObligationKind, Span)>,
+}
+
+pub(super) fn is_proved(body: &Option<BodyOutcome>) -> bool {
+    body.as_ref().is_some_and(|it| it.failure_status().is_none())
+}
+
+impl Bench<'_> {
+    /// The procedure's bodies as they stand.
+    pub(super) fn present(&self) -> Result<Vec<BodyOutcome>, SolverFault> {
+        let name = self.subject.program[self.id].name.clone();
+        let bodies = self.prove(self.subject, vec![name])?.bodies;
+        Ok(bodies.into_iter().filter(|it| it.routine == self.id).collect())
+    }
+
+    fn prove(&self, subject: Subject, only: Vec<String>) -> Result<Outcome, SolverFault> {
+        let outcome = verify(&[subject], &Options { only, ..self.options.clone() }).remove(0);
+        let fault = obligations(&outcome.bodies)
+            .filter_map(Obligation::failure)
+            .find(|it| it.status == FailureStatus::Error)
+            .map(|it| SolverFault(it.notes.last().unwrap_or(&it.message).clone()));
+        fault.map_or(Ok(outcome), Err)
+    }
+
+    /// With all of these at once, but for those that have a static error.
+    pub(super) fn attempt(&self, alternatives: &[String]) -> Result<Trial, SolverFault> {
+        let bodies = vec![None; alternatives.len()];
+        let mut trial = Trial { bodies, group: Vec::new(), failures: BTreeSet::new() };
+        let mut live = Vec::from_iter(0..alternatives.len());
+        while !live.is_empty() {
+            let mut text = self.subject.sources[FileId::ROOT].text().to_owned();
+            let tail = text.split_off(self.offset);
+            let mut ranges: Vec<Range<usize>> = Vec::new();
+            for &position in &live {
+                ranges.push(text.len()..text.len() + alternatives[position].len());
+                text += &alternatives[position];
+            }
+            let added = self.offset..text.len();
+            let checked = recheck(self.subject.sources, FileId::ROOT, text + &tail);
+            let Some(program) = &checked.program else {
+                let errors = checked.diagnostics.iter().filter(|it| it.severity == Severity::Error);
+                let starts: Vec<_> = errors.map(|it| it.primary.span.start as usize).collect();
+                let is_clean = |range: &Range<usize>| !starts.iter().any(|it| range.contains(it));
+                if ranges.iter().all(is_clean) {
+                    break;
+                }
+                let mut ranges = ranges.iter();
+                live.retain(|_| ranges.next().is_some_and(is_clean));
+                continue;
+            };
+            let original = &self.subject.program[self.id];
+            let Some(id) = named_at(program, original.name_span) else { break };
+            trial.group = recursion_group(program, id);
+            let subject = Subject { program, sources: &checked.sources };
+            let (new, old): (Vec<_>, Vec<_>) =
+                self.prove(subject, trial.group.clone())?.bodies.into_iter().partition(|it| {
+                    it.routine == id && it.alternative >= Some(original.alternatives().len())
+                });
+            for body in new {
+                let position = body.alternative.unwrap_or(0) - original.alternatives().len();
+                trial.bodies[live[position]] = Some(body);
+            }
+            let restore = |span: Span| {
+                let is_after = span.file == FileId::ROOT && span.start as usize >= added.end;
+                let shift = if is_after { added.len() as u32 } else { 0 };
+                Span { start: span.start - shift, end: span.end - shift, ..span }
+            };
+            trial.failures = failures(&old).map(|(kind, span)| (kind, restore(span))).collect();
+            break;
+        }
+        Ok(trial)
+    }
+
+    /// A new body may close a cycle of calls, whose other members must then be proved to end.
+    pub(super) fn spoils_others(&self, trial: &Trial) -> Result<bool, SolverFault> {
+        if trial.failures.is_empty() {
+            return Ok(false);
+        }
+        let before = self.prove(self.subject, trial.group.clone())?;
+        Ok(!trial.failures.is_subset(&failures(&before.bodies).collect()))
+    }
+}
+
+pub(super) fn obligations(bodies: &[BodyOutcome]) -> impl Iterator<Item = &Obligation> {
+    bodies.iter().flat_map(|body| &body.obligations)
+}
+
+/// But for the lack of a body, which is expected.
+fn failures(bodies: &[BodyOutcome]) -> impl Iterator<Item = (ObligationKind, Span)> {
+    let failed = obligations(bodies).filter(|it| it.failure().is_some());
+    failed.filter(|it| it.kind != ObligationKind::AliasCoverage).map(|it| (it.kind, it.span))
+}
+
+/// The names of the routine and of those that it is recursive with, under any combination.
+fn recursion_group(program: &Program, id: RoutineId) -> Vec<String> {
+    let reach = |from| dependencies(program, BTreeSet::from([from]), |_| true);
+    let members = reach(id).into_iter().filter(|&it| reach(it).contains(&id));
+    members.map(|it| program[it].name.clone()).collect()
+}
