@@ -1,19 +1,17 @@
 //! `vcgen derive`
 
-use std::num::{NonZeroU32, NonZeroUsize};
+use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
-use std::{env, io, thread};
 
-use vcgen_solver::WorkerCommand;
 use vcgen_specs::FileId;
 
 use super::flags::{Seconds, Selection};
 use super::programs::check_one;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::{Settings, SettingsFile};
-use super::verify::{DEFAULT_MEMORY_MIB, users_cache};
-use super::{Exit, Output, WORKER};
+use super::verify::usual_options;
+use super::{Exit, Output};
 use crate::derive::{Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive};
 use crate::report::{Collector, Message, printable};
 use crate::verify::{Options, Subject};
@@ -61,24 +59,6 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
 }
 
 impl Arguments {
-    fn options(&self, settings: &Settings) -> io::Result<Options> {
-        let jobs = settings.jobs.or_else(|| thread::available_parallelism().ok());
-        let memory = settings.memory.map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get);
-        Ok(Options {
-            correctness: self.selection.correctness(),
-            only: self.selection.only.clone(),
-            jobs: jobs.map_or(1, NonZeroUsize::get),
-            timeout: self.timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
-            memory_limit: u64::from(memory) << 20,
-            worker: WorkerCommand { program: env::current_exe()?, arguments: vec![WORKER.into()] },
-            cache: settings.cache_dir.clone().or_else(users_cache).filter(|_| !self.no_cache),
-            stability: 0,
-            infers: !self.no_infer,
-            shard: None,
-            progress: None,
-        })
-    }
-
     fn derive(
         &self,
         subject: Subject,
@@ -90,7 +70,9 @@ impl Arguments {
         if collector.has_errors() {
             return Ok(Exit::BadInput);
         }
-        let options = self.options(settings)?;
+        let timeout = self.timeout.or(settings.timeout).or(Some(Seconds(DEFAULT_TIMEOUT)));
+        let usual = usual_options(&self.selection, timeout, self.no_cache, settings)?;
+        let options = Options { infers: !self.no_infer, ..usual };
         let derivations =
             derive(subject, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;
 
