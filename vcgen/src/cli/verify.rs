@@ -18,7 +18,7 @@ use crate::report::{self, Collector};
 use crate::verify::{Options, Shard, verify};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
-pub(super) const DEFAULT_MEMORY_MIB: u32 = 2048;
+const DEFAULT_MEMORY_MIB: u32 = 2048;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -131,7 +131,7 @@ pub(super) fn usual_options(
 }
 
 /// The XDG rules have an empty or relative value ignored. With no home there is no cache.
-pub(super) fn users_cache() -> Option<PathBuf> {
+fn users_cache() -> Option<PathBuf> {
     let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let usual = env::home_dir().map(|home| home.join(".cache"));
     named.into_iter().chain(usual).find(|it| it.is_absolute()).map(|it| it.join("vcgen"))
