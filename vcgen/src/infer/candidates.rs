@@ -5,11 +5,11 @@ use vcgen_specs::program::{
 };
 use vcgen_specs::{Span, analysis};
 
+use super::survey::Survey;
 use super::{Annotation, AnnotationKind, Problem};
-use crate::lower::{compared_integers, note_condition};
+use crate::lower::compared_integers;
 
 const MOST_OF_A_FAMILY: usize = 120;
-const MOST_GENERALIZATIONS: usize = 48;
 const MOST_LOOPS: usize = 24;
 
 impl Problem<'_> {
@@ -55,6 +55,7 @@ pub(super) fn by_patterns(problem: &Problem) -> Vec<Annotation> {
                 site.orderings(),
                 relations,
                 site.goals(),
+                site.after_first_iteration(),
                 site.implications(),
                 site.generalizations(),
             ];
@@ -65,86 +66,27 @@ pub(super) fn by_patterns(problem: &Problem) -> Vec<Annotation> {
                     .into_iter()
                     .take(MOST_OF_A_FAMILY)
             });
+            let unassigned = site.unassigned();
+            let is_gap = |it: char| !it.is_alphanumeric() && it != '_';
+            let texts =
+                texts.filter(|text| !text.split(is_gap).any(|word| unassigned.contains(&word)));
             found.extend(texts.map(|text| Annotation::invariant(looped.header, text)));
         }
     }
     found
 }
 
-/// What a routine says, from which guesses are made.
-#[derive(Default)]
-struct Survey<'p> {
-    /// Each with its whole statement.
-    loops: Vec<(Span, &'p Loop)>,
-    conditions: Vec<&'p Expr>,
-    /// The conjuncts of postconditions, assertions and invariants.
-    claims: Vec<&'p Expr>,
-    premises: Vec<&'p Expr>,
-    /// The target's text, its variable and subscripts, and the value.
-    assignments: Vec<(Span, VarId, &'p [Expr], &'p Expr)>,
-    /// Each local, with the statements around its declaration.
-    locals: Vec<(VarId, Span)>,
-}
-
-impl<'p> Survey<'p> {
-    fn of(routine: &'p Routine) -> Self {
-        let mut survey = Self::default();
-        survey.claims.extend(routine.ensures.iter().flat_map(|it| it.condition.conjuncts()));
-        survey.premises.extend(routine.requires.iter().map(|it| &it.condition));
-        let mut around = vec![routine.span];
-        routine.walk_code(&mut |node| {
-            let Node::Stmt(statement) = node else { return false };
-            while around.pop_if(|it| !it.contains(statement.span) && *it != routine.span).is_some()
-            {
-            }
-            match &statement.kind {
-                StmtKind::Loop(looped) => {
-                    survey.loops.push((statement.span, looped));
-                    survey
-                        .claims
-                        .extend(looped.invariants.iter().flat_map(|it| it.condition.conjuncts()));
-                    survey.locals.extend(if let LoopKind::For { index, .. } = looped.kind {
-                        Some((index, statement.span))
-                    } else {
-                        None
-                    });
-                }
-                StmtKind::Assert(claim) => survey.claims.extend(claim.conjuncts()),
-                StmtKind::Assume(premise) => survey.premises.push(premise),
-                StmtKind::Assign { place, value } if place.fields.is_empty() => {
-                    let target = &place.reference;
-                    survey.assignments.push((
-                        target.span,
-                        target.variable,
-                        &target.subscripts,
-                        value,
-                    ));
-                }
-                StmtKind::Declare { variable, .. } | StmtKind::DeclareArray { variable, .. } => {
-                    survey.locals.push((
-                        *variable,
-                        Span { start: statement.span.end, ..around[around.len() - 1] },
-                    ));
-                }
-                _ => {}
-            }
-            around.push(statement.span);
-            note_condition(node, &mut survey.conditions)
-        });
-        survey
-    }
-}
-
-struct Site<'a> {
+/// One loop, in its routine.
+pub(super) struct Site<'a> {
     problem: &'a Problem<'a>,
-    program: &'a Program,
+    pub(super) program: &'a Program,
     routine: &'a Routine,
-    survey: &'a Survey<'a>,
-    looped: &'a Loop,
-    span: Span,
+    pub(super) survey: &'a Survey<'a>,
+    pub(super) looped: &'a Loop,
+    pub(super) span: Span,
 }
 
-fn variables_in(expr: &Expr) -> Vec<(VarId, Span)> {
+pub(super) fn variables_in(expr: &Expr) -> Vec<(VarId, Span)> {
     let mut found = Vec::new();
     expr.walk(&mut |node| {
         if let Node::Expr(&Expr { kind: ExprKind::Variable(name), span, .. }) = node {
@@ -157,7 +99,7 @@ fn variables_in(expr: &Expr) -> Vec<(VarId, Span)> {
 
 impl Site<'_> {
     /// On one line, with the replacements made. Of two that overlap, the first wins.
-    fn rewritten(&self, span: Span, replacements: &[(Span, String)]) -> String {
+    pub(super) fn rewritten(&self, span: Span, replacements: &[(Span, String)]) -> String {
         let mut inner: Vec<_> = replacements.iter().filter(|it| span.contains(it.0)).collect();
         inner.sort_by_key(|it| it.0.start);
         let quote = |start, end| self.problem.setting.sources.text(Span { start, end, ..span });
@@ -175,14 +117,27 @@ impl Site<'_> {
             .join(" ")
     }
 
-    fn quote(&self, expr: &Expr) -> String {
+    pub(super) fn quote(&self, expr: &Expr) -> String {
         self.rewritten(expr.span, &[])
     }
 
-    fn in_scope(&self) -> Vec<VarId> {
+    pub(super) fn in_scope(&self) -> Vec<VarId> {
         let locals =
             self.survey.locals.iter().filter(|(_, scope)| scope.contains(self.looped.header));
         self.routine.inputs().chain(self.routine.result).chain(locals.map(|it| it.0)).collect()
+    }
+
+    /// The `out` parameters that nothing before the loop assigns or passes.
+    fn unassigned(&self) -> Vec<&str> {
+        let mut outputs = self.routine.parameters.clone();
+        outputs.retain(|&it| self.program[it].role == Role::Out);
+        self.routine.walk_code(&mut |node| {
+            if let Node::Reference(reference) = node {
+                outputs.retain(|&it| it != reference.variable || self.span < reference.span);
+            }
+            true
+        });
+        outputs.into_iter().map(|it| self.program[it].name.as_str()).collect()
     }
 
     fn changes(&self, name: VarId) -> bool {
@@ -321,7 +276,7 @@ impl Site<'_> {
     }
 
     /// In a claim after the loop, a variable that is assigned in between stands for that value.
-    fn results(&self, claim: &Expr) -> Vec<(Span, String)> {
+    pub(super) fn results(&self, claim: &Expr) -> Vec<(Span, String)> {
         let later = |name| {
             self.survey
                 .assignments
@@ -340,6 +295,36 @@ impl Site<'_> {
             .filter(|it| !self.changes(it.0))
             .filter_map(|(name, span)| Some((span, value(later(name)?.3))))
             .collect()
+    }
+
+    /// Much holds only once the loop has run, which a counter shows by having left its start.
+    fn after_first_iteration(&self) -> Vec<String> {
+        let mut found = Vec::new();
+        for counter in self.counters(self.looped) {
+            let mut start = None;
+            self.routine.walk_code(&mut |node| {
+                let Node::Stmt(statement) = node else { return false };
+                let value = match &statement.kind {
+                    StmtKind::Declare { variable, value } if *variable == counter => value.as_ref(),
+                    StmtKind::Assign { place, value } if place.reference.variable == counter => {
+                        Some(value)
+                    }
+                    _ => None,
+                };
+                start = value.filter(|_| statement.span < self.span).or(start);
+                true
+            });
+            let Some(start) = start else { continue };
+            let is_first = format!("{} == {}", self.program[counter].name, self.quote(start));
+            for (a, b) in self.sides().into_iter().take(8) {
+                let relations = ["<=", ">=", "<", ">"].map(|sign| format!("{a} {sign} {b}"));
+                let slack = [format!("{a} <= {b} + 1"), format!("{a} >= {b} - 1")];
+                found.extend(
+                    relations.into_iter().chain(slack).map(|it| format!("{is_first} || {it}")),
+                );
+            }
+        }
+        found
     }
 
     fn implications(&self) -> Vec<String> {
@@ -369,7 +354,7 @@ impl Site<'_> {
     }
 
     /// The variables that count a loop's iterations.
-    fn counters(&self, looped: &Loop) -> Vec<VarId> {
+    pub(super) fn counters(&self, looped: &Loop) -> Vec<VarId> {
         match &looped.kind {
             LoopKind::For { index, .. } => vec![*index],
             LoopKind::While { guard, .. } => {
@@ -384,137 +369,4 @@ impl Site<'_> {
             }
         }
     }
-
-    /// A claim about a whole range, said of the part that this loop or one around it has done.
-    fn generalizations(&self) -> Vec<String> {
-        let around = self.survey.loops.iter().rev().filter(|it| it.0.contains(self.span));
-        let counters: Vec<_> = around
-            .flat_map(|it| self.counters(it.1))
-            .take(3)
-            .map(|it| (it, &self.program[it].name))
-            .collect();
-        let mut found = Vec::new();
-        for claim in &self.survey.claims {
-            let (ranges, mut bounds) = (ranges_in(claim), Vec::new());
-            claim.walk(&mut |node| {
-                if let Node::Expr(Expr {
-                    kind: ExprKind::Apply { arguments, .. } | ExprKind::Builtin(_, arguments),
-                    ..
-                }) = node
-                {
-                    let is_free = |it: &&Expr| {
-                        variables_in(it)
-                            .iter()
-                            .all(|(name, _)| !claim.span.contains(self.program[*name].span))
-                    };
-                    bounds.extend(
-                        arguments
-                            .iter()
-                            .filter(|it| it.ty == Type::Int)
-                            .filter(is_free)
-                            .map(|it| (it, true)),
-                    );
-                }
-                true
-            });
-            bounds.extend(ranges.iter().flat_map(|&(low, high)| [(high, true), (low, false)]));
-            for &(bound, is_high) in &bounds {
-                let alike: Vec<_> = bounds
-                    .iter()
-                    .filter(|it| self.quote(it.0) == self.quote(bound))
-                    .map(|it| it.0.span)
-                    .collect();
-                for (_, i) in &counters {
-                    for new in [format!("{i} {} 1", if is_high { "-" } else { "+" }), (*i).clone()]
-                    {
-                        for places in [&alike[..], &[bound.span]] {
-                            let replaced = places
-                                .iter()
-                                .map(|&it| (it, new.clone()))
-                                .chain(self.results(claim));
-                            found.push(self.rewritten(claim.span, &replaced.collect::<Vec<_>>()));
-                        }
-                    }
-                }
-            }
-            if let ([(low, high), (_, inner_high), ..], [(_, j), (_, i), ..]) =
-                (&ranges[..], &counters[..])
-            {
-                let row = [
-                    (low.span, (*i).clone()),
-                    (high.span, (*i).clone()),
-                    (inner_high.span, format!("{j} - 1")),
-                ];
-                found.push(self.rewritten(claim.span, &row));
-            }
-        }
-        let mut found: Vec<_> = found
-            .into_iter()
-            .collect::<indexmap::IndexSet<_>>()
-            .into_iter()
-            .take(MOST_GENERALIZATIONS)
-            .collect();
-        found.extend(counters.first().into_iter().flat_map(|it| self.progress(it.0)));
-        found
-    }
-
-    /// What the iterations so far have done to arrays, found of them, or left alone.
-    fn progress(&self, counter: VarId) -> Vec<String> {
-        let i = &self.program[counter].name;
-        let k =
-            if self.in_scope().iter().any(|&it| self.program[it].name == "k") { "k_" } else { "k" };
-        let at_k = |expr: &Expr| {
-            variables_in(expr)
-                .into_iter()
-                .filter(|it| it.0 == counter)
-                .map(|it| (it.1, k.to_owned()))
-                .collect::<Vec<_>>()
-        };
-        let first = if let LoopKind::For { low, .. } = &self.looped.kind {
-            self.quote(low)
-        } else {
-            "1".to_owned()
-        };
-        let done = |claim: String| {
-            [format!("{first}..{i} - 1"), format!("1..{i}"), format!("{i} + 1..{first}")]
-                .map(|range| format!("forall {k} in {range} :: {claim}"))
-        };
-        let mut found = Vec::new();
-        for &(target, array, subscripts, value) in
-            self.survey.assignments.iter().filter(|it| it.2.len() == 1 && self.span.contains(it.0))
-        {
-            let a = &self.program[array].name;
-            found.extend(done(format!(
-                "{} == {}",
-                self.rewritten(target, &at_k(&subscripts[0])),
-                self.rewritten(value.span, &at_k(value))
-            )));
-            let untouched =
-                [format!("{i}..len({a})"), format!("{i} + 1..len({a})"), format!("1..{i}")];
-            found.extend(
-                untouched
-                    .map(|range| format!("forall {k} in {range} :: {a}[{k}] == old({a}[{k}])")),
-            );
-        }
-        for condition in
-            self.survey.conditions.iter().filter(|it| {
-                self.looped.body.span.contains(it.span) && self.quote(it).contains('[')
-            })
-        {
-            found.extend(done(format!("!({})", self.rewritten(condition.span, &at_k(condition)))));
-        }
-        found.truncate(MOST_GENERALIZATIONS / 2);
-        found
-    }
-}
-
-fn ranges_in(claim: &Expr) -> Vec<(&Expr, &Expr)> {
-    let mut ranges = Vec::new();
-    claim.walk(&mut |node| {
-        if let Node::Expr(Expr { kind: ExprKind::Quantified { bindings, .. }, .. }) = node {
-            ranges.extend(bindings.iter().flat_map(|it| &it.range).map(|(low, high)| (low, high)));
-        }
-        true
-    });
-    ranges
 }

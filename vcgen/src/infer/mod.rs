@@ -6,10 +6,13 @@
 mod candidates;
 mod draft;
 mod equalities;
+mod formula_text;
+mod generalize;
 mod horn;
 mod houdini;
 mod measures;
 mod ranking;
+mod survey;
 mod workbench;
 
 pub(crate) use draft::{Annotation, AnnotationKind, Draft, insert_annotations};

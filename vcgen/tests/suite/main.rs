@@ -9,6 +9,7 @@ mod commands;
 mod derive;
 mod diagnostics;
 mod documents;
+mod inference;
 mod inputs;
 mod library;
 mod manual;
@@ -35,6 +36,7 @@ fn main() {
     trials.extend(derive::trials());
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
+    trials.extend(inference::trials());
     trials.extend(inputs::trials());
     trials.extend(library::trials());
     trials.extend(manual::trials());

@@ -139,7 +139,7 @@ fn every_counterexample_is_reproduced_by_its_command() {
 }
 
 fn only_failure(program: &str) -> Value {
-    let report = Sandbox::of(program).run("verify --format json a.acl").exits(1).json();
+    let report = Sandbox::of(program).run("verify --format json --no-infer a.acl").exits(1).json();
     let [failure] = failures(&report)[..] else { panic!("{report}") };
     failure.clone()
 }
