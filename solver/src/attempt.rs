@@ -24,4 +24,8 @@ pub enum Strategy {
     OtherArithmetic,
     /// Z3 chooses its own tactics, which suits nonlinear queries without quantifiers.
     Automatic,
+    /// The assertions are Horn clauses, each for all values of its constants, and the other symbols
+    /// are their predicates. Each probe applies a predicate to distinct constants. The answer is
+    /// `Solved` or, if there is no solution, `Unknown`: never a proof.
+    Horn,
 }

@@ -15,7 +15,7 @@ mod worker;
 pub use attempt::{Attempt, Strategy};
 pub use cache::{Cache, Key};
 pub use process::WorkerCommand;
-pub use reply::{Answer, Model, Proof, Reply};
+pub use reply::{Answer, Formula, Model, Proof, Reply};
 pub use solver::Solver;
 pub use version::{z3_is_supported, z3_version};
 pub use worker::serve;

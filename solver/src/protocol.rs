@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use vcgen_logic::Query;
 
-use crate::{Attempt, Model};
+use crate::{Attempt, Formula, Model};
 
 /// How a worker exits when it has passed its memory cap.
 pub(crate) const OUT_OF_MEMORY_EXIT_CODE: i32 = 86;
@@ -35,6 +35,7 @@ pub(crate) enum Finding {
     Unknown(Model),
     Sat(Model),
     Unsat,
+    Solved(Vec<Option<Formula>>),
 }
 
 /// Ties a response to its request.

@@ -1,6 +1,6 @@
 //! What became of a query.
 
-use vcgen_logic::Value;
+use vcgen_logic::{Node, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
@@ -15,6 +15,9 @@ pub enum Answer {
     Sat(Model),
     /// Z3's methods are incomplete for this query. The model is its last candidate, if it has one.
     Unknown(Model),
+    /// For each probe of Horn clauses, what its predicate stands for. There is nothing if that is
+    /// very large, or needs more than integers and booleans without quantifiers.
+    Solved(Vec<Option<Formula>>),
     OutOfResources,
     OutOfTime,
     OutOfMemory,
@@ -30,3 +33,6 @@ pub struct Proof(pub(crate) ());
 /// A value for each of the query's probes. There is none if Z3 has no model, if the value is not a
 /// literal, or if it is an array of over 100,000 elements.
 pub type Model = Vec<Option<Value>>;
+
+/// A tree of nodes, each after its operands. `Op::Bound` is a parameter, by its position.
+pub type Formula = Vec<Node>;

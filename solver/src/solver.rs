@@ -11,7 +11,7 @@ use crate::process::Process;
 use crate::protocol::{
     Finding, Header, Nonce, OUT_OF_MEMORY_EXIT_CODE, Request, Response, decode_body, encode_frame,
 };
-use crate::{Answer, Attempt, Proof, Reply, WorkerCommand};
+use crate::{Answer, Attempt, Proof, Reply, Strategy, WorkerCommand};
 
 /// One worker process: started when first needed, replaced when dead, killed when this is dropped.
 #[derive(Debug)]
@@ -49,11 +49,15 @@ impl Solver {
             Answer::Broken(format!("the solver, {program}, cannot be started: {error}"))
         })?;
         let Response { finding, resources } = exchange(&mut worker, request, deadline)?;
+        let (is_horn, probes) = (request.attempt.strategy == Strategy::Horn, &request.query.probes);
         let answer = match finding {
+            Finding::Unsat if is_horn => Answer::Unknown(vec![None; probes.len()]),
+            Finding::Solved(formulas) if is_horn && formulas.len() == probes.len() => {
+                Answer::Solved(formulas)
+            }
+            Finding::Solved(_) => return Err(invalid_reply()),
             Finding::Unsat => Answer::Unsat(Proof(())),
-            Finding::Sat(model) | Finding::Unknown(model)
-                if model.len() != request.query.probes.len() =>
-            {
+            Finding::Sat(model) | Finding::Unknown(model) if model.len() != probes.len() => {
                 return Err(invalid_reply());
             }
             Finding::Sat(model) => Answer::Sat(model),

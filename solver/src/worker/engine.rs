@@ -33,12 +33,17 @@ impl Engine {
     /// In the current context.
     pub(super) fn new(strategy: Strategy) -> Self {
         let context = Context::thread_local();
-        let create =
-            if strategy == Strategy::Automatic { Z3_mk_solver } else { Z3_mk_simple_solver };
+        let raw = context.get_z3_context();
         // SAFETY: see the top of the file.
         unsafe {
-            let solver = create(context.get_z3_context()).expect("Z3 made no solver");
-            Z3_solver_inc_ref(context.get_z3_context(), solver);
+            let solver = match strategy {
+                Strategy::Automatic => Z3_mk_solver(raw),
+                Strategy::Horn => Z3_mk_string_symbol(raw, c"HORN".as_ptr())
+                    .and_then(|logic| Z3_mk_solver_for_logic(raw, logic)),
+                _ => Z3_mk_simple_solver(raw),
+            };
+            let solver = solver.expect("Z3 made no solver");
+            Z3_solver_inc_ref(raw, solver);
             Self { context, solver }
         }
     }
@@ -49,7 +54,16 @@ impl Engine {
             (c"random_seed", Setting::Number(attempt.seed)),
             (c"rlimit", Setting::Number(resource_limit(attempt))),
         ];
-        if attempt.strategy != Strategy::Automatic {
+        if attempt.strategy == Strategy::Horn {
+            settings.push((c"spacer.random_seed", Setting::Number(attempt.seed)));
+            // A predicate that is inlined comes back with quantifiers.
+            settings.push((c"xform.inline_eager", Setting::Flag(false)));
+            settings.push((c"xform.inline_linear", Setting::Flag(false)));
+            // Generalises from several lemmas at once. Older versions of Z3 lack it.
+            if attempt.seed.is_multiple_of(2) && self.has_setting(c"spacer.global") {
+                settings.push((c"spacer.global", Setting::Flag(true)));
+            }
+        } else if attempt.strategy != Strategy::Automatic {
             settings.push((c"auto_config", Setting::Flag(false)));
             settings.push((c"mbqi", Setting::Flag(attempt.strategy == Strategy::Models)));
         }
@@ -57,6 +71,20 @@ impl Engine {
             settings.push((c"arith.solver", Setting::Number(2)));
         }
         self.apply(&settings);
+    }
+
+    fn has_setting(&self, name: &CStr) -> bool {
+        let context = self.raw_context();
+        // SAFETY: see the top of the file. Each index is below the size, and each name is a string.
+        unsafe {
+            let Some(all) = Z3_solver_get_param_descrs(context, self.solver) else { return false };
+            Z3_param_descrs_inc_ref(context, all);
+            let is_known = (0..Z3_param_descrs_size(context, all))
+                .filter_map(|index| Z3_param_descrs_get_name(context, all, index))
+                .any(|symbol| CStr::from_ptr(Z3_get_symbol_string(context, symbol)) == name);
+            Z3_param_descrs_dec_ref(context, all);
+            is_known
+        }
     }
 
     fn apply(&self, settings: &[(&CStr, Setting)]) {
@@ -157,12 +185,21 @@ impl Drop for Engine {
 impl Interpretation {
     /// Symbols that the model leaves open get some value.
     pub(super) fn evaluate(&self, term: &Dynamic) -> Option<Dynamic> {
+        self.substitute(term, true)
+    }
+
+    /// Symbols that the model leaves open stay.
+    pub(super) fn expand(&self, term: &Dynamic) -> Option<Dynamic> {
+        self.substitute(term, false)
+    }
+
+    fn substitute(&self, term: &Dynamic, completes: bool) -> Option<Dynamic> {
         term.check_ctx(&self.context);
         let (context, term) = (self.context.get_z3_context(), term.get_z3_ast());
         let mut value = term;
         // SAFETY: see the top of the file. On success `value` is a term of this context.
         unsafe {
-            Z3_model_eval(context, self.model, term, true, &mut value)
+            Z3_model_eval(context, self.model, term, completes, &mut value)
                 .then(|| Dynamic::wrap(&self.context, value))
         }
     }

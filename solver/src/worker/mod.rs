@@ -3,6 +3,7 @@
 mod channel;
 mod engine;
 mod errors;
+mod horn;
 mod model;
 mod session;
 mod translate;

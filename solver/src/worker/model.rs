@@ -70,7 +70,7 @@ fn literal(value: &Dynamic, sort: &Sort) -> Option<Value> {
 }
 
 /// The `z3` crate reads no number of over 128 bits.
-fn integer(value: &Dynamic) -> Option<BigInt> {
+pub(super) fn integer(value: &Dynamic) -> Option<BigInt> {
     let (context, term) = (value.get_ctx().get_z3_context(), value.get_z3_ast());
     // SAFETY: `value` keeps the term and its context alive, and the digits are used before the next
     // call to Z3.

@@ -8,8 +8,8 @@ use z3::SatResult;
 
 use super::engine::{Engine, resource_limit};
 use super::errors::{self, Z3Error};
-use super::model;
 use super::translate::{Sorts, Terms};
+use super::{horn, model};
 use crate::protocol::{Finding, Request, Response};
 use crate::{Attempt, Model, Strategy};
 
@@ -65,8 +65,10 @@ impl Session {
             engine.push();
         }
         let terms = Terms::translate(query, &mut self.sorts).map_err(Z3Error::Other)?;
-        for &assertion in &query.assertions {
-            engine.assert(&terms.boolean(assertion).map_err(Z3Error::Other)?);
+        let is_horn = attempt.strategy == Strategy::Horn;
+        for &id in &query.assertions {
+            let fact = if is_horn { horn::clause(query, &terms, id) } else { terms.boolean(id) };
+            engine.assert(&fact.map_err(Z3Error::Other)?);
         }
         errors::take()?;
 
@@ -78,6 +80,12 @@ impl Session {
 
         let finding = match result {
             SatResult::Unsat => Finding::Unsat,
+            SatResult::Sat if is_horn => {
+                let definitions = horn::definitions(engine, query, &terms);
+                // As for a model, one that is missing takes nothing from the rest.
+                let _ = errors::take();
+                Finding::Solved(definitions)
+            }
             SatResult::Sat => Finding::Sat(read_model(engine, query, &terms)),
             SatResult::Unknown if resources >= resource_limit(&attempt).into() => {
                 Finding::OutOfResources

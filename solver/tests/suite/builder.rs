@@ -56,8 +56,17 @@ impl Builder {
 
     /// A new function on the integers.
     pub(crate) fn function(&self) -> impl Fn(NodeId) -> NodeId {
-        let symbol = self.symbol(vec![Sort::Int], Sort::Int);
-        move |argument| self.node(Op::Apply(symbol), &[argument], Sort::Int)
+        self.unary(Sort::Int)
+    }
+
+    /// A new predicate on the integers.
+    pub(crate) fn predicate(&self) -> impl Fn(NodeId) -> NodeId {
+        self.unary(Sort::Bool)
+    }
+
+    fn unary(&self, result: Sort) -> impl Fn(NodeId) -> NodeId {
+        let symbol = self.symbol(vec![Sort::Int], result.clone());
+        move |argument| self.node(Op::Apply(symbol), &[argument], result.clone())
     }
 
     pub(crate) fn equal(&self, left: NodeId, right: NodeId) -> NodeId {

@@ -2,6 +2,7 @@
 
 mod answers;
 mod builder;
+mod clauses;
 mod failures;
 mod operations;
 mod rewrites;
@@ -21,7 +22,13 @@ fn main() {
     if std::env::args().nth(1).as_deref() == Some("--worker") {
         vcgen_solver::serve();
     }
-    let trials = [answers::trials(), failures::trials(), operations::trials(), rewrites::trials()];
+    let trials = [
+        answers::trials(),
+        clauses::trials(),
+        failures::trials(),
+        operations::trials(),
+        rewrites::trials(),
+    ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit();
 }
 

@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
-use vcgen_logic::{Effort, Posed, Probe, Question, Term};
-use vcgen_solver::{Answer, Attempt, Cache, Key, Model, Proof, Solver, Strategy};
+use vcgen_logic::{Effort, Posed, Probe, Query, Question, Term};
+use vcgen_solver::{Answer, Attempt, Cache, Formula, Key, Model, Proof, Solver, Strategy};
 
 use super::Options;
 use crate::lower::Lowered;
@@ -187,7 +187,8 @@ impl Prover {
         let lean = self.lean_goal(lowered, assertions);
         let is_final = |answer: &Answer, goal: &Goal| match answer {
             Answer::Sat(_) => goal.posed.is_complete,
-            Answer::Unknown(_) | Answer::OutOfResources | Answer::OutOfTime => false,
+            Answer::Unknown(_) | Answer::Solved(_) => false,
+            Answer::OutOfResources | Answer::OutOfTime => false,
             Answer::Unsat(_) | Answer::OutOfMemory | Answer::Broken(_) => true,
         };
         // In nonlinear arithmetic luck counts for more than patience, so there are several short
@@ -248,6 +249,20 @@ impl Prover {
         }
     }
 
+    /// What each probed predicate stands for, found with this share of the budget. Only a guess.
+    pub(crate) fn solve_clauses(
+        &self,
+        query: Query,
+        seed: u32,
+        share: f64,
+    ) -> Result<Vec<Option<Formula>>, Doubt> {
+        let goal = Goal { posed: Posed { query, is_complete: false }, key: None };
+        match self.ask(&goal, (Strategy::Horn, seed), self.budget(share), self.timeout / 2) {
+            Answer::Solved(formulas) => Ok(formulas),
+            answer => Err(verdict(answer).err().unwrap_or(Doubt::Open)),
+        }
+    }
+
     pub(crate) fn budget(&self, share: f64) -> u64 {
         (self.timeout.as_secs_f64() * RESOURCES_PER_SECOND * share) as u64
     }
@@ -276,7 +291,7 @@ impl Prover {
 fn verdict(answer: Answer) -> Verdict {
     Err(match answer {
         Answer::Unsat(proof) => return Ok(proof),
-        Answer::Sat(_) | Answer::Unknown(_) => Doubt::Open,
+        Answer::Sat(_) | Answer::Unknown(_) | Answer::Solved(_) => Doubt::Open,
         Answer::OutOfResources => Doubt::Limit(Limit::Resources),
         Answer::OutOfTime => Doubt::Limit(Limit::Time),
         Answer::OutOfMemory => Doubt::Limit(Limit::Memory),
