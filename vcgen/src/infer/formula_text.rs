@@ -195,3 +195,53 @@ impl Sum {
 fn enclosed(text: &str) -> String {
     if text.contains(['+', '-', '*', '/', '%']) { format!("({text})") } else { text.to_owned() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// From postfix notation, over the integers `x` and `y` and the boolean `b`.
+    fn written(postfix: &str) -> Vec<String> {
+        let (mut formula, mut stack) = (Vec::new(), Vec::new());
+        for word in postfix.split(' ') {
+            let (op, arity, sort) = match word {
+                "x" => (Op::Bound(0), 0, Sort::Int),
+                "y" => (Op::Bound(1), 0, Sort::Int),
+                "b" => (Op::Bound(2), 0, Sort::Bool),
+                "+" => (Op::Add, 2, Sort::Int),
+                "*" => (Op::Multiply, 2, Sort::Int),
+                "mod" => (Op::Modulo, 2, Sort::Int),
+                "=" => (Op::Equal, 2, Sort::Bool),
+                "<=" => (Op::LessOrEqual, 2, Sort::Bool),
+                "not" => (Op::Not, 1, Sort::Bool),
+                "and" => (Op::And, 2, Sort::Bool),
+                number => (Op::Int(number.parse().unwrap()), 0, Sort::Int),
+            };
+            let operands = stack.split_off(stack.len() - arity);
+            stack.push(formula.len() as NodeId);
+            formula.push(Node { op, operands, sort });
+        }
+        conjuncts(&formula, &["x", "y", "b"])
+    }
+
+    #[test]
+    fn comparisons_are_collected_and_negations_go_inwards() {
+        for (postfix, text) in [
+            ("x -1 y * + 0 <=", "x <= y"),
+            ("x -1 y * + 0 <= not", "y < x"),
+            ("x -1 <= not", "x >= 0"),
+            ("2 x * -3 y * + -4 <=", "2 * x <= 3 * y - 4"),
+            ("x y + 2 mod 1 = not", "(x + y) % 2 != 1"),
+            ("3 x 2 mod * y =", "3 * (x % 2) == y"),
+            ("b x 0 = b and not and not", "!b || (x == 0 && b)"),
+            ("b x 0 <= = not", "(b <==> x >= 1)"),
+        ] {
+            assert_eq!(written(postfix), [text], "{postfix}");
+        }
+    }
+
+    #[test]
+    fn a_conjunct_that_is_not_linear_is_left_out() {
+        assert_eq!(written("b x y * 0 = and x 1 <= and"), ["b", "x <= 1"]);
+    }
+}
