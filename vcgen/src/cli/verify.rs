@@ -14,6 +14,7 @@ use super::progress::Progress;
 use super::settings::Settings;
 use super::shards::Manifest;
 use super::{Exit, Output, WORKER, solver_name};
+use crate::lower::ShortCuts;
 use crate::report::{self, Collector};
 use crate::verify::{Options, Shard, verify};
 
@@ -44,6 +45,9 @@ pub(super) struct Arguments {
     /// Do not look for missing invariants and variants
     #[arg(long)]
     no_infer: bool,
+    /// For tests: take the short cuts always, or never
+    #[arg(long, hide = true)]
+    short_cuts: Option<bool>,
     /// Prove again under N seeds, and warn of proofs that flip or come near the limit
     #[arg(long, value_name = "N")]
     stability: Option<u32>,
@@ -98,6 +102,11 @@ impl Arguments {
             cache: self.cache_dir.clone().filter(|_| !self.no_cache).or(usual.cache.clone()),
             stability: self.stability.or(settings.stability).unwrap_or(0),
             infers: !self.no_infer,
+            short_cuts: match self.short_cuts {
+                None => ShortCuts::Usual,
+                Some(true) => ShortCuts::Always,
+                Some(false) => ShortCuts::Never,
+            },
             shard: self.shard,
             ..usual
         })
@@ -125,6 +134,7 @@ pub(super) fn usual_options(
         cache: settings.cache_dir.clone().or_else(users_cache).filter(|_| !no_cache),
         stability: 0,
         infers: true,
+        short_cuts: ShortCuts::Usual,
         shard: None,
         progress: None,
     })

@@ -229,7 +229,9 @@ impl Site<'_> {
             .take(5)
         {
             let Some(before) = (match &self.program[name] {
-                it if is_inner => Some(format!("{}_at_loop{}", it.name, position + 1)),
+                it if is_inner => {
+                    Some(self.unused_name(format!("{}_at_loop{}", it.name, position + 1)))
+                }
                 it => (it.role != Role::Out && self.routine.inputs().any(|input| input == name))
                     .then(|| format!("old({})", it.name)),
             }) else {
@@ -255,6 +257,13 @@ impl Site<'_> {
             changes.push(format!("{own} - {before}"));
         }
         (snapshots, relations)
+    }
+
+    fn unused_name(&self, mut name: String) -> String {
+        while self.problem.setting.sources.files().any(|(_, file)| file.text().contains(&name)) {
+            name.push('_');
+        }
+        name
     }
 
     /// What is claimed, as it stands and for when the loop has ended.

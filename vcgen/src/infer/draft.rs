@@ -89,7 +89,8 @@ fn insertions(program: &Program, text: &str, annotations: &[Annotation]) -> Vec<
             insertion.text += &after;
         }
         if after.is_empty() && rest.trim_start().starts_with('{') {
-            insertion.replaced = rest.len() - rest.trim_start().len();
+            // No more than it adds, so that a draft only grows.
+            insertion.replaced = (rest.len() - rest.trim_start().len()).min(insertion.text.len());
             insertion.text += &format!("{newline}{indent}");
         }
         all.push(insertion);
@@ -154,8 +155,11 @@ impl Draft {
         let (original, sources) = (problem.setting.program, problem.setting.sources);
         let file = original[problem.routines[0]].span.file;
         let (written, excerpt) = (sources[file].text(), excerpt(problem, file));
-        let distinct: IndexSet<_> =
-            annotations.iter().filter(|it| it.header.file == file).cloned().collect();
+        let distinct: IndexSet<_> = annotations
+            .iter()
+            .filter(|it| it.header.file == file && !has_comment(&it.text))
+            .cloned()
+            .collect();
         let mut annotations: Vec<_> = distinct.into_iter().collect();
         for _ in 0..MOST_CHECKS {
             let insertions = insertions(original, written, &annotations);
@@ -184,7 +188,18 @@ impl Draft {
                     placed.filter(|(_, span)| !is_at_fault(*span)).map(|(it, _)| it).collect();
                 continue;
             };
-            let annotations = placed.collect();
+            let annotations: Vec<_> = placed.collect();
+            // The written text must mean what it did, so none of it may name an inserted constant.
+            let snapshots =
+                annotations.iter().filter(|(it, _)| it.kind == AnnotationKind::Snapshot);
+            let snapshots: Vec<_> = snapshots.map(|&(_, place)| place).collect();
+            let is_captured = |&(used, declared): &(Span, Span)| {
+                snapshots.iter().any(|it| it.contains(declared))
+                    && !annotations.iter().any(|it| it.1.contains(used))
+            };
+            if checked.occurrences.iter().any(is_captured) {
+                return None;
+            }
             let mut draft = Self {
                 program,
                 sources: checked.sources,
@@ -234,6 +249,11 @@ impl Draft {
     pub(crate) fn annotation_at(&self, span: Span) -> Option<usize> {
         self.annotations.iter().position(|(_, place)| place.contains(span))
     }
+}
+
+/// One would swallow the written text after it.
+fn has_comment(text: &str) -> bool {
+    text.contains("//") || text.contains("/*")
 }
 
 /// The file with the procedures that do not matter blanked out, so that checking it is quick.

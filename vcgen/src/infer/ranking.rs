@@ -117,7 +117,16 @@ impl Workbench<'_> {
             let text = if components.is_empty() { "0".to_owned() } else { components.join(", ") };
             Annotation { header: self.draft.original(header), kind: AnnotationKind::Variant, text }
         };
-        features.sites.iter().enumerate().map(variant).collect()
+        let is_written = |header| {
+            self.draft.program.routines().any(|(_, it)| it.header == header && it.variant.is_some())
+        };
+        features
+            .sites
+            .iter()
+            .enumerate()
+            .filter(|(_, header)| !is_written(**header))
+            .map(variant)
+            .collect()
     }
 
     fn features(&self, transitions: &[Transition]) -> Features {

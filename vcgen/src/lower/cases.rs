@@ -3,10 +3,11 @@
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{Program, RoutineId};
 
-use super::Setting;
+use super::{Setting, ShortCuts};
 
 /// Up to here each combination has a proof of its own, which is simpler for solver and reader.
 const MOST_SEPARATE_COMBINATIONS: usize = 16;
+const MOST_COMBINATIONS_WITHOUT_SHORT_CUTS: usize = 5_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Case {
@@ -50,7 +51,11 @@ pub(crate) fn cases(setting: &Setting, routine: RoutineId) -> Vec<Case> {
     let listed = if setting.calls.recurses_by_combination(routine) {
         Some(space.combinations().collect())
     } else {
-        space.at_most(MOST_SEPARATE_COMBINATIONS)
+        space.at_most(match setting.short_cuts {
+            ShortCuts::Never => MOST_COMBINATIONS_WITHOUT_SHORT_CUTS,
+            ShortCuts::Usual => MOST_SEPARATE_COMBINATIONS,
+            ShortCuts::Always => 1,
+        })
     };
     let shares_bodies = space.pairs().any(|(a, b)| space.is_read_only(a) && space.is_read_only(b));
 

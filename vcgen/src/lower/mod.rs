@@ -46,11 +46,28 @@ pub(crate) struct Setting<'p> {
     pub(crate) sources: &'p Sources,
     pub(crate) calls: CallGraph,
     pub(crate) correctness: Correctness,
+    pub(crate) short_cuts: ShortCuts,
+}
+
+/// When to try a check on its nearest facts, and to prove all of a body's combinations at once.
+/// Both only save time, which tests confirm by forcing each way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ShortCuts {
+    Never,
+    #[default]
+    Usual,
+    Always,
 }
 
 impl<'p> Setting<'p> {
     pub(crate) fn new(program: &'p Program, sources: &'p Sources, mode: Correctness) -> Self {
-        Self { program, sources, calls: CallGraph::new(program), correctness: mode }
+        Self {
+            program,
+            sources,
+            calls: CallGraph::new(program),
+            correctness: mode,
+            short_cuts: ShortCuts::Usual,
+        }
     }
 
     /// Whether this is the program of a file that has only declarations, or a constant in which

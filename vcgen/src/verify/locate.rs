@@ -9,10 +9,11 @@ use vcgen_solver::Proof;
 use vcgen_specs::aliases::{Combination, Refinement};
 
 use super::explain::{Fault, explain};
+use super::nearby;
 use super::prover::{Doubt, Prover, Verdict};
 use super::suspects::{Suspicion, suspicion};
 use super::{BodyOutcome, Failure, FailureStatus, Obligation};
-use crate::lower::{Claim, Lowered, Task};
+use crate::lower::{Claim, Lowered, ShortCuts, Task};
 use crate::refute::{Counterexample, Entry, Oracle, Target};
 
 /// For one obligation, of the thousands under which it may fail.
@@ -27,20 +28,30 @@ pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Ve
     if lowered.checks.is_empty() {
         return bodies;
     }
-    let violation = lowered.violation(|_| true);
+    let is_long = match task.setting.short_cuts {
+        ShortCuts::Never => false,
+        ShortCuts::Usual => nearby::is_long(lowered),
+        ShortCuts::Always => true,
+    };
+    let near = if is_long {
+        nearby::prove_nearby(lowered, prover)
+    } else {
+        vec![None; lowered.checks.len()]
+    };
+    let violation = lowered.violation(|it| near[it].is_none());
     let goal = prover.lean_goal(lowered, &violation);
     let ask = || (!prover.is_futile(&goal)).then(|| prover.try_quickly(&goal).ok()).flatten();
     let whole = prover.recall(&goal).or_else(ask);
     let mut search = Search { task, lowered, prover, trivial: None };
     let mut failed = FxHashSet::default();
-    for position in 0..search.lowered.checks.len() {
+    for (position, near) in near.into_iter().enumerate() {
         let check = &search.lowered.checks[position];
         let key @ (activation, kind, span) = (check.activation, check.claim.kind(), check.span);
         if failed.contains(&key) {
             continue;
         }
         let obligations = &mut bodies[activation].obligations;
-        match whole.map_or_else(|| search.decide(position), Ok) {
+        match near.or(whole).map_or_else(|| search.decide(position), Ok) {
             Ok(proof) => obligations.push(Obligation::proved(kind, span, proof)),
             Err(failures) => {
                 failed.insert(key);

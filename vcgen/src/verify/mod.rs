@@ -4,6 +4,7 @@ mod case;
 mod explain;
 mod inference;
 mod locate;
+mod nearby;
 mod outcome;
 mod plan;
 mod project;
@@ -27,6 +28,7 @@ use vcgen_specs::{Sources, with_large_stack};
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
 pub(crate) use plan::{Shard, dependencies, outermost, reported_routines};
 
+use crate::lower::ShortCuts;
 use project::Project;
 use prover::Prover;
 
@@ -53,6 +55,7 @@ pub(crate) struct Options {
     pub(crate) stability: u32,
     /// Whether to look for the invariants and variants that a body lacks.
     pub(crate) infers: bool,
+    pub(crate) short_cuts: ShortCuts,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Option<Progress>,
 }

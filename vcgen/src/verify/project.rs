@@ -41,7 +41,8 @@ impl<'p> Project<'p> {
         reported: BTreeSet<RoutineId>,
         options: &Options,
     ) -> Self {
-        let setting = Setting::new(subject.program, subject.sources, options.correctness);
+        let usual = Setting::new(subject.program, subject.sources, options.correctness);
+        let setting = Setting { short_cuts: options.short_cuts, ..usual };
         let logical = subject.program.routines().filter(|(_, routine)| {
             let is_logical =
                 matches!(routine.kind, RoutineKind::Function { .. } | RoutineKind::Lemma);

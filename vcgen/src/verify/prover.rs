@@ -142,6 +142,21 @@ impl Prover {
         self.ask(goal, (Strategy::Shared, 0), resources, self.timeout / 4)
     }
 
+    /// A quick attempt whose failure decides nothing, and so need not be repeated in the next run.
+    pub(crate) fn take_short_cut(&self, lowered: &mut Lowered, question: &Question) -> Verdict {
+        let goal = self.goal(lowered, question);
+        if let Some(proof) = self.recall(&goal) {
+            return Ok(proof);
+        } else if self.is_futile(&goal) {
+            return Err(Doubt::Open);
+        }
+        let verdict = self.try_quickly(&goal);
+        if verdict.as_ref().is_err_and(Doubt::leaves_solver_usable) {
+            self.note_futile(&goal);
+        }
+        verdict
+    }
+
     /// For guesses, which are proved afterwards.
     pub(crate) fn probe_quickly(
         &self,

@@ -21,6 +21,7 @@ fn statuses(script: &str) -> Vec<Vec<Option<FailureStatus>>> {
         cache: Some(cache.path().into()),
         stability: 0,
         infers: true,
+        short_cuts: ShortCuts::Usual,
         shard: None,
         progress: None,
     };

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use vcgen_logic::Term;
+use vcgen_logic::{Effort, Question, Term};
 use vcgen_specs::program::{Alternative, Program, RoutineId, Stmt, StmtKind};
 use vcgen_specs::{Diagnostic, Span};
 
 use super::BodyOutcome;
-use super::prover::{Doubt, Prover};
+use super::prover::Prover;
 use crate::lower::{Gate, GateKind, Lowered, Task};
 use crate::refute::{Entry, Tour};
 
@@ -58,15 +58,7 @@ pub(super) fn pass_gates(
 /// By the assumptions alone, since a check that fails would block what follows it too.
 fn is_impossible(lowered: &mut Lowered, step: usize, condition: Term, prover: &Prover) -> bool {
     let assertions = [lowered.assumptions_before(step), vec![condition]].concat();
-    let goal = prover.lean_goal(lowered, &assertions);
-    if prover.is_futile(&goal) {
-        return false;
-    }
-    let verdict = prover.recall(&goal).map_or_else(|| prover.try_quickly(&goal), Ok);
-    if verdict.as_ref().is_err_and(Doubt::leaves_solver_usable) {
-        prover.note_futile(&goal);
-    }
-    verdict.is_ok()
+    prover.take_short_cut(lowered, &Question::new(&assertions, Effort::Lean)).is_ok()
 }
 
 /// Also marks the dead bodies. Those of one routine stand together, or have nested ones between.

@@ -73,6 +73,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_refuted_obligation_stays_refuted,
         writing_keeps_comments_and_line_ends,
         facts_are_shown_at_each_line,
+        what_is_written_keeps_its_meaning,
     ];
     for &(name, program, (right, wrong)) in CASES {
         trials.push(crate::trial(format!("inference::{name}"), move || {
@@ -110,4 +111,17 @@ fn facts_are_shown_at_each_line() {
     let run = Sandbox::of("var x = 0;\nwhile x < 100 {\n  x := x + 1\n}\nprint x")
         .run("infer --facts a.acl");
     run.exits(0).prints("// at the head: 0 <= x && x <= 100\nwhile").prints("// x == 100\nprint x");
+}
+
+fn what_is_written_keeps_its_meaning() {
+    let endless = "proc f(n: int, j_at_loop2: int) { var j = 0;
+        while j < n { while j < n - 5 && j % 7 != 0 { j := j + 1 } while j_at_loop2 > j {} j := j + 1 } }";
+    Sandbox::of(endless).run("verify --timeout 1 a.acl").exits(1);
+    let cycle = |variant: &str| {
+        Sandbox::of(format!(
+            "proc f(n: int) variant {variant} {{ if n > 0 {{ g(n - 1) }} }} proc g(n: int) {{ if n > 0 {{ f(n - 1) }} }}"
+        ))
+    };
+    cycle("n").run("verify a.acl").exits(0);
+    cycle("-n").run("verify a.acl").exits(1);
 }

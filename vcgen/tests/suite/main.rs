@@ -9,6 +9,7 @@ mod commands;
 mod derive;
 mod diagnostics;
 mod documents;
+mod horn;
 mod inference;
 mod inputs;
 mod library;
@@ -22,6 +23,7 @@ mod renaming;
 mod reports;
 mod running;
 mod sandbox;
+mod short_cuts;
 mod small_runs;
 
 use libtest_mimic::{Arguments, Trial};
@@ -36,6 +38,7 @@ fn main() {
     trials.extend(derive::trials());
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
+    trials.extend(horn::trials());
     trials.extend(inference::trials());
     trials.extend(inputs::trials());
     trials.extend(library::trials());
@@ -46,6 +49,7 @@ fn main() {
     trials.extend(random::trials());
     trials.extend(reports::trials());
     trials.extend(running::trials());
+    trials.extend(short_cuts::trials());
     trials.extend(renaming::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

@@ -29,7 +29,7 @@ use specimen::Specimen;
 use tally::Tally;
 
 const QUICK_COUNT: u64 = 150;
-const BATCH: u64 = 300;
+const BATCH: u64 = 75;
 
 /// Constructs, each with a text that only it puts in a program.
 const FEATURES: &[(&str, &str)] = &[
@@ -93,7 +93,9 @@ fn try_batch(seeds: Range<u64>, tally: &mut Tally) -> Vec<(u64, String)> {
     let file = |specimen: &Specimen| format!("programs/{}.acl", specimen.seed);
     let sandbox =
         specimens.iter().fold(Sandbox::new(), |sandbox, it| sandbox.with(file(it), &it.text));
-    let run = sandbox.run("verify --format json --timeout 1 programs");
+    // Small programs would never meet the short cuts. Every other batch is made to.
+    let forced = if (seeds.start / BATCH).is_multiple_of(2) { "" } else { "--short-cuts true" };
+    let run = sandbox.run(&format!("verify --format json --timeout 1 {forced} programs"));
     let report: Report = serde_json::from_str(&run.stdout)
         .unwrap_or_else(|error| panic!("seeds {seeds:?}: {error}\n{}", run.stderr));
     assert!(report.errors.is_empty(), "seeds {seeds:?}: {:#?}", report.errors);
