@@ -90,6 +90,8 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     let manifest = options
         .shard
         .map(|_| Manifest::new(&subjects, &outcomes, &options, &settings.deny, &report, &sources));
+    // The process is about to end, which frees them sooner.
+    std::mem::forget((programs, outcomes));
     arguments.gate.delivery.send(&report, &texts, manifest.as_ref(), output)
 }
 

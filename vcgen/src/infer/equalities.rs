@@ -21,6 +21,9 @@ const STEPS_FOR_A_RUN: u64 = 3_000;
 const MOST_STATES: usize = 160;
 const MOST_STATES_OF_A_RUN: usize = 10;
 const MOST_MONOMIALS: usize = 60;
+/// A false one is costly to reject, and few states fit many.
+const MOST_NONLINEAR: usize = 4;
+const MOST_ADDENDS: usize = 6;
 const MOST_VARIABLES: usize = 12;
 
 type State = BTreeMap<String, BigInt>;
@@ -80,12 +83,15 @@ pub(super) fn by_runs(problem: &Problem) -> Vec<Annotation> {
                 .inputs()
                 .zip(&start.inputs)
                 .filter(|it| program[it.0].ty == Type::Int);
-            let inputs = inputs.filter_map(|(name, address)| match &start.cells[address.cell] {
-                Value::Int(number) if program[name].role != vcgen_specs::program::Role::Out => {
-                    Some((format!("old({})", program[name].name), number.clone()))
-                }
-                _ => None,
-            });
+            // What the routine never writes is its own old value.
+            let inputs = inputs.filter(|it| !program[it.0].role.is_constant()).filter_map(
+                |(name, address)| match &start.cells[address.cell] {
+                    Value::Int(number) if program[name].role != vcgen_specs::program::Role::Out => {
+                        Some((format!("old({})", program[name].name), number.clone()))
+                    }
+                    _ => None,
+                },
+            );
             let inputs = &inputs.collect();
             let mut recorder = Recorder { program, draws, inputs, states: BTreeMap::new() };
             run::run(program, &setting.calls, &start, &settings, &mut recorder);
@@ -116,7 +122,7 @@ fn equalities(states: &[&State]) -> Vec<String> {
     // Each has the values in all states, and then how it is made of the monomials.
     let mut basis: Vec<(usize, Vec<BigInt>)> = Vec::new();
     let mut found = Vec::new();
-    let mut position = 0;
+    let (mut position, mut nonlinear) = (0, 0);
     // With as many independent monomials as states, any further one would fit by accident.
     while position < monomials.len().min(MOST_MONOMIALS) && basis.len() + 3 < states.len() {
         let monomial = monomials[position].clone();
@@ -137,7 +143,10 @@ fn equalities(states: &[&State]) -> Vec<String> {
         } else {
             let factors = &row[states.len()..];
             let is_new = !solved.iter().any(|known| divides(known, &monomial));
-            if is_new && factors.iter().all(|it| it.bits() <= 16) {
+            let is_short = factors.iter().filter(|it| !it.is_zero()).count() <= MOST_ADDENDS;
+            let is_wanted = monomial.len() < 2 || (is_short && nonlinear < MOST_NONLINEAR);
+            if is_new && is_wanted && factors.iter().all(|it| it.bits() <= 16) {
+                nonlinear += usize::from(monomial.len() > 1);
                 let side = |is_left: bool| {
                     let own = factors
                         .iter()

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_logic::{Effort, Op, Question, Term};
 use vcgen_solver::Proof;
 
-use super::prover::{Doubt, Prover};
+use super::prover::{Doubt, Prover, Verdict};
 use crate::lower::{Lowered, Step};
 
 /// A body is long if it has this many checks and as many joins, or several times the checks.
@@ -16,6 +16,8 @@ const RADII: [usize; 3] = [2, 4, 10];
 const FACTS_AT_EACH_END: usize = 3;
 /// How many are looked at to find those.
 const MOST_EXAMINED: usize = 64;
+/// Asking costs about as much as a check or two.
+const BATCH: usize = 6;
 const MOST_FAILURES_IN_A_ROW: usize = 12;
 
 pub(super) fn is_long(lowered: &Lowered) -> bool {
@@ -40,37 +42,38 @@ struct Index {
 
 /// For each check, its proof if the nearest facts give one.
 pub(super) fn prove_nearby(lowered: &mut Lowered, prover: &Prover) -> Vec<Option<Proof>> {
+    let steps = lowered.steps.iter().enumerate();
+    let checks =
+        steps.filter_map(
+            |(step, it)| if let Step::Check(check) = *it { Some((step, check)) } else { None },
+        );
+    let checks: Vec<_> = checks.filter(|&(_, check)| !lowered.checks[check].is_trivial()).collect();
     let mut index = Index::new(lowered);
     let mut proofs = vec![None; lowered.checks.len()];
-    // A body's checks tend to be alike, so each starts at the radius that the last one needed.
-    let (mut first_radius, mut streak, mut failures) = (0, 0, 0);
-    for position in 0..lowered.steps.len() {
-        let Step::Check(check) = lowered.steps[position] else { continue };
-        if lowered.checks[check].is_trivial() {
+    // A body's checks tend to be alike, so each batch gets the radius that the last one needed.
+    let (mut usual, mut failures) = (RADII[0], 0);
+    for batch in checks.chunks(BATCH) {
+        if let Ok(proof) = index.prove(lowered, batch, usual, prover) {
+            batch.iter().for_each(|&(_, check)| proofs[check] = Some(proof));
+            failures = 0;
             continue;
         }
-        let holds = lowered.checks[check].formula(&mut lowered.terms);
-        let fails = lowered.terms.not(holds);
-        for (level, &radius) in RADII.iter().enumerate().skip(first_radius) {
-            let (assertions, named) = index.slice(lowered, fails, position, radius);
-            let question = Question {
-                only_abbreviations: Some(&named),
-                ..Question::new(&assertions, Effort::Lean)
-            };
-            match prover.take_short_cut(lowered, &question) {
-                Ok(proof) => {
-                    streak = if level == first_radius { streak + 1 } else { 0 };
-                    first_radius = if streak % 32 == 31 { level.saturating_sub(1) } else { level };
-                    proofs[check] = Some(proof);
-                    break;
+        usual = RADII[0];
+        for &(step, check) in batch {
+            for radius in RADII {
+                match index.prove(lowered, &[(step, check)], radius, prover) {
+                    Ok(proof) => {
+                        (proofs[check], usual) = (Some(proof), usual.max(radius));
+                        break;
+                    }
+                    Err(Doubt::Open) => {}
+                    Err(_) => return proofs,
                 }
-                Err(Doubt::Open) => {}
-                Err(_) => return proofs,
             }
-        }
-        failures = if proofs[check].is_some() { 0 } else { failures + 1 };
-        if failures == MOST_FAILURES_IN_A_ROW {
-            break;
+            failures = if proofs[check].is_some() { 0 } else { failures + 1 };
+            if failures == MOST_FAILURES_IN_A_ROW {
+                return proofs;
+            }
         }
     }
     proofs
@@ -104,6 +107,29 @@ impl Index {
             index.facts.push(Fact { formula, reach: position + 1..usize::MAX });
         }
         index
+    }
+
+    /// `checks` holds the position of each among the steps and among the checks.
+    fn prove(
+        &mut self,
+        lowered: &mut Lowered,
+        checks: &[(usize, usize)],
+        radius: usize,
+        prover: &Prover,
+    ) -> Verdict {
+        let (mut violations, mut named) = (Vec::new(), FxHashSet::default());
+        for &(step, check) in checks {
+            let holds = lowered.checks[check].formula(&mut lowered.terms);
+            let fails = lowered.terms.not(holds);
+            let (assertions, reached) = self.slice(lowered, fails, step, radius);
+            violations.push(lowered.terms.all(&assertions));
+            named.extend(reached);
+        }
+        let any = [lowered.terms.any(&violations)];
+        prover.take_short_cut(
+            lowered,
+            &Question { only_abbreviations: Some(&named), ..Question::new(&any, Effort::Lean) },
+        )
     }
 
     fn unknowns_in(&mut self, lowered: &Lowered, term: Term) -> Vec<Term> {
