@@ -5,6 +5,7 @@ pub mod analysis;
 pub mod calls;
 mod check;
 mod diagnostic;
+mod format;
 mod lint;
 mod load;
 pub mod program;
@@ -16,6 +17,7 @@ pub mod syntax;
 
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use format::format;
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};

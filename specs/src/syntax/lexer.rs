@@ -7,10 +7,10 @@ use super::token::Token;
 use crate::{Diagnostic, FileId, Span};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lexeme {
-    pub(super) start: u32,
-    pub(super) token: Token,
-    pub(super) end: u32,
+pub(crate) struct Lexeme {
+    pub(crate) start: u32,
+    pub(crate) token: Token,
+    pub(crate) end: u32,
 }
 
 impl Lexeme {
@@ -20,14 +20,14 @@ impl Lexeme {
 }
 
 #[derive(Default)]
-pub(super) struct Lexed {
-    pub(super) tokens: Vec<Lexeme>,
+pub(crate) struct Lexed {
+    pub(crate) tokens: Vec<Lexeme>,
     pub(super) comments: Vec<Span>,
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
 /// It stops early if there are more errors than are shown.
-pub(super) fn lex(file: FileId, text: &str) -> Lexed {
+pub(crate) fn lex(file: FileId, text: &str) -> Lexed {
     let mut lexed = Lexed::default();
     let mut lexer = Token::lexer(text);
     while lexed.diagnostics.len() <= MAX_ERRORS

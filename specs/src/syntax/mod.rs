@@ -22,7 +22,9 @@ lalrpop_util::lalrpop_mod!(
 
 pub use encoding::Encoding;
 pub(crate) use encoding::decode;
+pub(crate) use lexer::{Lexeme, lex};
 pub(crate) use parser::parse;
+pub(crate) use token::Token;
 
 use crate::{Diagnostic, Span};
 
