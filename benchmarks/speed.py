@@ -8,6 +8,7 @@ import glob
 import os
 import pathlib
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,8 @@ import threading
 import time
 
 import workloads
+
+PATIENCE = 40
 
 
 def resident_megabytes(pid):
@@ -27,16 +30,21 @@ def resident_megabytes(pid):
 
 
 def run_once(command, expected, interval):
-    """Seconds and megabytes. The output must match `expected`."""
+    """Seconds, or None if it was stopped, and megabytes. The output must match `expected`."""
     start, peak, ended = time.monotonic(), [0], threading.Event()
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, process_group=0)
 
     def watch():
         while not ended.wait(interval):
             peak[0] = max(peak[0], resident_megabytes(process.pid))
 
     threading.Thread(target=watch).start()
-    output = process.communicate()[0]
+    try:
+        output = process.communicate(timeout=PATIENCE)[0]
+    except subprocess.TimeoutExpired:
+        os.killpg(process.pid, signal.SIGKILL)
+        ended.set()
+        return None, peak[0]
     seconds = time.monotonic() - start
     ended.set()
     if not re.search(expected, output, re.S):
@@ -93,6 +101,9 @@ def main():
             print(f"{name}: vcgen {own[name]:.3f} s, {memory:.0f} MB", flush=True)
             for peer in arguments.peers:
                 seconds, theirs = getattr(bench, peer)(texts)
+                if seconds is None:
+                    print(f"  {peer} was stopped after {PATIENCE} s", flush=True)
+                    continue
                 print(f"  {peer} {seconds:.2f} s, {theirs:.0f} MB: {seconds / own[name]:.1f} times as long", flush=True)
             seconds, more = bench.vcgen(larger)
             growth = len(larger["acl"]) / len(texts["acl"])

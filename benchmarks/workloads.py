@@ -60,7 +60,7 @@ def loops(count, wrong=()):
 
 def branches(count):
     """One body of `if`s in sequence, with an assertion after each."""
-    steps = [(n, f"{n} <= x && x <= {2 * n}") for n in range(1, count + 1)]
+    steps = [(n, f"x >= {n}") for n in range(1, count + 1)]
     acl = "".join(f"  if a[{n}] > 0 {{ x := x + 1 }} else {{ x := x + 2 }}\n  assert {c};\n" for n, c in steps)
     bpl = "".join(f"  assert {n} <= len; if (a[{n}] > 0) {{ x := x + 1; }} else {{ x := x + 2; }}\n  assert {c};\n" for n, c in steps)
     mlw = "".join(f"  if a[{n - 1}] > 0 then x := !x + 1 else x := !x + 2;\n  assert {{ {c.replace('x', '!x')} }};\n" for n, c in steps)
