@@ -6,6 +6,7 @@ mod delivery;
 mod derive;
 mod files;
 mod flags;
+mod fmt;
 mod gate;
 mod infer;
 mod merge;
@@ -64,6 +65,8 @@ enum Command {
     Derive(derive::Arguments),
     /// Print the verification conditions, body by body
     Vc(vc::Arguments),
+    /// Lay files out in the standard style
+    Fmt(fmt::Arguments),
     #[command(hide = true)]
     Manual(manual::Arguments),
     #[command(name = WORKER, hide = true)]
@@ -73,7 +76,7 @@ enum Command {
 const EXIT_CODES: &str = "\
 Exit codes:
   0  success
-  1  an obligation is not proved, a --deny rule fired, or the run failed
+  1  an obligation is not proved, a --deny rule fired, or the run or fmt --check failed
   2  bad usage or input
   3  vcgen or its solver broke";
 
@@ -108,6 +111,7 @@ pub fn main() -> ExitCode {
         Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
         Command::Derive(it) => vcgen_specs::with_large_stack(|| derive::run(it, &output)),
         Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
+        Command::Fmt(it) => vcgen_specs::with_large_stack(|| fmt::run(it, &output)),
         Command::Manual(it) => manual::run(it),
         Command::Merge(it) => merge::run(it, &output),
         Command::Worker => vcgen_solver::serve(),
