@@ -60,7 +60,10 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub(crate) fn new(name: String, identity: String, text: String) -> Self {
-        let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
+        let after_newlines = text.bytes().zip(1..).filter_map(|(byte, next)| {
+            let is_bare_return = byte == b'\r' && text.as_bytes().get(next) != Some(&b'\n');
+            (byte == b'\n' || is_bare_return).then_some(next)
+        });
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
         Self {
             name,

@@ -180,3 +180,10 @@ fn a_file_is_included_once_and_never_in_a_cycle() {
         ["1:9 cannot include `gone`: no such file"]
     );
 }
+
+#[test]
+fn every_kind_of_line_end_counts_once() {
+    for end in ["\n", "\r\n", "\r"] {
+        assert!(errors(format!("// a{end}{end}print b"))[0].starts_with("3:7 "), "{end:?}");
+    }
+}

@@ -5,22 +5,33 @@ use std::ops::Range;
 use codespan_reporting::files::{Error, Files};
 use rustc_hash::FxHashMap;
 
+use super::html::Details;
 use super::model::Location;
 
 /// Of a longer line, only what is near the end of a label is shown.
 const MAX_LINE_BYTES: usize = 240;
 const CONTEXT_COLUMNS: usize = 40;
 
-/// The lines of the files that a report's labels name.
+/// What a report quotes.
 #[derive(Default)]
-pub(crate) struct Texts(FxHashMap<String, Vec<String>>);
+pub(crate) struct Texts {
+    /// Of the files that its labels name, at least.
+    lines: FxHashMap<String, Vec<String>>,
+    /// For each body, if a page is asked for and the programs are at hand.
+    pub(crate) details: Vec<Details>,
+}
 
 impl Texts {
     pub(crate) fn remember(&mut self, file: &str, text: &str) {
-        if !self.0.contains_key(file) {
-            let lines = text.split('\n').map(|line| line.trim_end_matches('\r').to_owned());
-            self.0.insert(file.to_owned(), lines.collect());
+        if !self.lines.contains_key(file) {
+            let lines = text.split("\r\n").flat_map(|it| it.split(['\r', '\n'])).map(str::to_owned);
+            self.lines.insert(file.to_owned(), lines.collect());
         }
+    }
+
+    /// Each name with its lines, in no order.
+    pub(super) fn files(&self) -> Vec<(&str, &[String])> {
+        self.lines.iter().map(|(name, lines)| (name.as_str(), lines.as_slice())).collect()
     }
 }
 
@@ -50,7 +61,7 @@ impl Excerpts {
     pub(super) fn new(texts: &Texts, locations: &[&Location]) -> Self {
         let mut excerpts: Vec<Excerpt> = Vec::new();
         for Location { file, .. } in locations {
-            if let Some(lines) = texts.0.get(file)
+            if let Some(lines) = texts.lines.get(file)
                 && excerpts.iter().all(|it| it.file != *file)
             {
                 let in_file = locations.iter().filter(|it| it.file == *file);
