@@ -1,0 +1,15 @@
+//! What an editor asks about names. Places are byte offsets, and a program with errors gets the
+//! answers that its readable parts allow. Like `check`, these functions need a large stack.
+
+mod declarations;
+mod hover;
+mod names;
+mod outline;
+mod rename;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use hover::hover;
+pub(crate) use names::{definition, references};
+pub(crate) use outline::{Symbol, SymbolKind, outline};
+pub(crate) use rename::rename;
