@@ -67,7 +67,8 @@ impl<'t> Spaced<'t> {
         let first = self.comments.partition_point(|it| it.range().start < at);
         let spans = self.comments[first..].iter().map(|it| it.range());
         let comment = |span: Range<usize>| {
-            let before = Separator::of(&self.text[at..span.start]);
+            let before =
+                if at == 0 { Separator::Line } else { Separator::of(&self.text[at..span.start]) };
             at = span.end;
             (before, &self.text[span])
         };

@@ -4,6 +4,7 @@ mod aliases;
 mod analysis;
 mod calls;
 mod check;
+mod format;
 mod fuzzed;
 mod lint;
 mod load;
