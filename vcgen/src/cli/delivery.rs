@@ -47,6 +47,10 @@ impl Delivery {
         errors
     }
 
+    pub(super) fn wants_page(&self) -> bool {
+        self.format == Format::Html || self.files.iter().any(|it| it.format == Format::Html)
+    }
+
     /// One destination that fails does not stop the others.
     pub(super) fn send(
         &self,

@@ -80,7 +80,7 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     for (subject, outcome) in subjects.iter().zip(&outcomes) {
         collector.add_outcome(subject, outcome);
     }
-    let (mut report, texts) = collector.into_verified(options.correctness, solver_name());
+    let (mut report, mut texts) = collector.into_verified(options.correctness, solver_name());
     report.shard = options.shard.map(|Shard { index, count }| report::Shard {
         index: index as usize,
         count: count as usize,
@@ -90,6 +90,11 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     let manifest = options
         .shard
         .map(|_| Manifest::new(&subjects, &outcomes, &options, &settings.deny, &report, &sources));
+    if arguments.gate.delivery.wants_page() {
+        let covered = sources.iter().filter(|(name, _)| report.covers(name));
+        covered.for_each(|(name, text)| texts.remember(name, text));
+        texts.details = report::details(&subjects, &outcomes, options.correctness);
+    }
     // The process is about to end, which frees them sooner.
     std::mem::forget((programs, outcomes));
     arguments.gate.delivery.send(&report, &texts, manifest.as_ref(), output)

@@ -19,35 +19,35 @@ const MOST_EXAMINED: usize = 256;
 const MOST_LISTED: usize = 16;
 const MOST_SHOWN: usize = 3;
 
-const NO_ALIASING: &str = "no aliasing";
+pub(super) const NO_ALIASING: &str = "no aliasing";
 
 /// A procedure whose names can overlap: each of its bodies against each clause of its contract.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct AliasMatrix {
     /// The `ensures` clauses.
-    ensures: Vec<Location>,
-    rows: Vec<Row>,
+    pub(super) ensures: Vec<Location>,
+    pub(super) rows: Vec<Row>,
     /// Of the claim that the precondition excludes each combination with no body; null if all
     /// have one.
-    coverage: Option<Status>,
+    pub(super) coverage: Option<Status>,
     /// Combinations that the precondition is known to exclude; null stands for no aliasing.
-    excluded: Vec<Option<String>>,
+    pub(super) excluded: Vec<Option<String>>,
     /// False if there are too many combinations for `excluded` to hold all that are known.
-    complete: bool,
+    pub(super) complete: bool,
 }
 
 /// A body. A cell has the gravest status of its obligations, or null if it has none.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-struct Row {
+pub(super) struct Row {
     /// Null for the main body.
-    alternative: Option<String>,
+    pub(super) alternative: Option<String>,
     /// Whether the precondition is proved to exclude every combination that runs it.
-    dead: bool,
+    pub(super) dead: bool,
     /// A cell for each clause.
-    ensures: Vec<Option<Status>>,
-    frame: Option<Status>,
+    pub(super) ensures: Vec<Option<Status>>,
+    pub(super) frame: Option<Status>,
     /// Its other obligations: assertions, loops, calls and the like.
-    rest: Option<Status>,
+    pub(super) rest: Option<Status>,
 }
 
 impl AliasMatrix {

@@ -4,6 +4,7 @@ mod collect;
 mod excerpt;
 mod findings;
 mod github;
+mod html;
 mod human;
 mod junit;
 mod matrix;
@@ -16,6 +17,7 @@ use codespan_reporting::term::termcolor::Buffer;
 
 pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
+pub(crate) use html::details;
 pub(crate) use human::{counted, write_human, write_messages};
 pub(crate) use model::{Message, Report, Shard, Status, VERSION, Verdict};
 
@@ -26,6 +28,7 @@ pub(crate) enum Format {
     Junit,
     Sarif,
     Github,
+    Html,
 }
 
 /// With no colour. Where `texts` lacks a file, places are named and not quoted.
@@ -36,6 +39,7 @@ pub(crate) fn render(report: &Report, texts: &Texts, format: Format) -> Vec<u8> 
         Format::Junit => junit::render(report),
         Format::Sarif => json(&sarif::log(report)),
         Format::Github => Ok(github::render(report).into_bytes()),
+        Format::Html => Ok(html::render(report, texts).into_bytes()),
     };
     rendered.expect("writing a report to memory cannot fail")
 }

@@ -181,6 +181,11 @@ pub(crate) struct Obligation {
 }
 
 impl Report {
+    /// Whether it was asked for, or holds a body that is reported.
+    pub(crate) fn covers(&self, file: &str) -> bool {
+        self.files.iter().any(|it| it == file) || self.bodies.iter().any(|it| it.file == file)
+    }
+
     /// Whether the fault is the solver's, not the input's.
     pub(crate) fn solver_broke(&self) -> bool {
         self.bodies.iter().any(|body| body.status == Status::Error)

@@ -10,6 +10,7 @@ mod derive;
 mod diagnostics;
 mod documents;
 mod horn;
+mod html;
 mod inference;
 mod inputs;
 mod library;
@@ -39,6 +40,7 @@ fn main() {
     trials.extend(diagnostics::trials());
     trials.extend(documents::trials());
     trials.extend(horn::trials());
+    trials.extend(html::trials());
     trials.extend(inference::trials());
     trials.extend(inputs::trials());
     trials.extend(library::trials());
