@@ -7,6 +7,7 @@ mod derive;
 mod execute;
 mod infer;
 mod lower;
+mod lsp;
 mod refute;
 mod report;
 mod verify;

@@ -9,6 +9,7 @@ mod flags;
 mod fmt;
 mod gate;
 mod infer;
+mod lsp;
 mod merge;
 mod manual;
 mod output;
@@ -33,6 +34,9 @@ use crate::report::{Report, Verdict};
 
 /// The hidden subcommand that makes this executable a solver process.
 const WORKER: &str = "solver-worker";
+
+/// The hidden subcommand that proves a document for the language server.
+const PROVER: &str = "lsp-prover";
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), solver_name()));
@@ -67,6 +71,10 @@ enum Command {
     Vc(vc::Arguments),
     /// Lay files out in the standard style
     Fmt(fmt::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Arguments),
+    #[command(name = PROVER, hide = true)]
+    Prover(settings::SettingsFile),
     #[command(hide = true)]
     Manual(manual::Arguments),
     #[command(name = WORKER, hide = true)]
@@ -112,6 +120,8 @@ pub fn main() -> ExitCode {
         Command::Derive(it) => vcgen_specs::with_large_stack(|| derive::run(it, &output)),
         Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
         Command::Fmt(it) => vcgen_specs::with_large_stack(|| fmt::run(it, &output)),
+        Command::Lsp(it) => vcgen_specs::with_large_stack(|| lsp::run(it)),
+        Command::Prover(it) => vcgen_specs::with_large_stack(|| lsp::prove(it)),
         Command::Manual(it) => manual::run(it),
         Command::Merge(it) => merge::run(it, &output),
         Command::Worker => vcgen_solver::serve(),

@@ -32,7 +32,7 @@ pub(crate) fn hard_procedure() -> String {
 }
 
 /// Leads a process group, as a shell's job does.
-struct Job(Child);
+pub(crate) struct Job(pub(crate) Child);
 
 impl Job {
     fn start(sandbox: &Sandbox) -> Self {
@@ -45,7 +45,11 @@ impl Job {
                 Ok(())
             })
         };
-        Self(command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
+        Self::lead(command.stdout(Stdio::null()).stderr(Stdio::null()))
+    }
+
+    pub(crate) fn lead(command: &mut Command) -> Self {
+        Self(command.process_group(0).spawn().unwrap())
     }
 
     fn leader(&self) -> Pid {
@@ -53,7 +57,7 @@ impl Job {
     }
 
     /// The group's other processes that have not ended.
-    fn workers(&self) -> Vec<Pid> {
+    pub(crate) fn workers(&self) -> Vec<Pid> {
         let listing = Command::new("ps").args(["-A", "-o", "pid=,pgid=,stat="]).output().unwrap();
         let leader = self.0.id().to_string();
         let worker = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
@@ -75,7 +79,7 @@ impl Drop for Job {
     }
 }
 
-fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     let pause = || thread::sleep(Duration::from_millis(10));
     assert!((0..5000).inspect(|_| pause()).any(|_| holds()), "never: {what}");
 }

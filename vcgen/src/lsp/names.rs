@@ -1,0 +1,91 @@
+//! References and renaming, over every program that has the name's file in it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use lsp_types::{Location, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
+use vcgen_specs::{FileId, Span};
+use walkdir::{DirEntry, WalkDir};
+
+use super::analysis::Analysis;
+use super::files::{Reader, real_name};
+use super::navigation;
+use super::workspace::Workspace;
+
+pub(super) fn references(
+    workspace: &Workspace,
+    at: &TextDocumentPositionParams,
+    with_declaration: bool,
+) -> Result<Vec<Location>, String> {
+    gather(workspace, at, |analysis, file, offset| {
+        let mut spans = navigation::references(&analysis.checked, file, offset);
+        let declaration = navigation::definition(&analysis.checked, file, offset);
+        spans.retain(|&span| with_declaration || Some(span) != declaration);
+        Ok(spans)
+    })
+}
+
+pub(super) fn rename(
+    workspace: &Workspace,
+    at: &TextDocumentPositionParams,
+    new_name: &str,
+) -> Result<WorkspaceEdit, String> {
+    let places = gather(workspace, at, |analysis, file, offset| {
+        navigation::rename(&analysis.checked, file, offset, new_name)
+    })?;
+    let edit = |it: &Location| TextEdit::new(it.range, new_name.to_owned());
+    let files = places.chunk_by(|a, b| a.uri == b.uri);
+    let changes = files.map(|file| (file[0].uri.clone(), file.iter().map(edit).collect()));
+    Ok(WorkspaceEdit::new(changes.collect()))
+}
+
+/// In order of file and position, each place once.
+fn gather(
+    workspace: &Workspace,
+    at: &TextDocumentPositionParams,
+    find: impl Fn(&Analysis, FileId, usize) -> Result<Vec<Span>, String>,
+) -> Result<Vec<Location>, String> {
+    let mut places = BTreeMap::new();
+    let mut add = |analysis: &Analysis, file, offset| {
+        let spans = find(analysis, file, offset)?;
+        let found = spans.into_iter().filter_map(|span| analysis.location(span));
+        places.extend(found.map(|it| ((it.uri.as_str().to_owned(), it.range.start), it)));
+        Ok::<_, String>(())
+    };
+    let (own, _) = workspace.document(&at.text_document.uri)?;
+    let (sources, offset) = (&own.checked.sources, own.offset(at.position));
+    add(own, FileId::ROOT, offset)?;
+    if let Some(declaration) = navigation::definition(&own.checked, FileId::ROOT, offset) {
+        let home = &sources[declaration.file].identity;
+        for name in possible_users(workspace, &sources[FileId::ROOT].identity) {
+            let input = Reader::new(&workspace.buffers).open(Path::new(&name));
+            let may_use = |bytes: &[u8]| {
+                // A zero byte may mean UTF-16.
+                let text = String::from_utf8_lossy(bytes).replace('\0', "");
+                text.contains("include") && text.contains(sources.text(declaration))
+            };
+            if name != *home && !input.is_ok_and(|it| may_use(&it.bytes)) {
+                continue;
+            }
+            let other = Analysis::new(&name, &workspace.buffers)?;
+            let mut files = other.checked.sources.files();
+            if let Some((file, _)) = files.find(|(_, it)| it.identity == *home) {
+                let added = add(&other, file, declaration.start as usize);
+                added.map_err(|why| format!("in `{name}`: {why}"))?;
+            }
+        }
+    }
+    Ok(places.into_values().collect())
+}
+
+/// The other open documents, and the source files in the workspace's folders.
+fn possible_users(workspace: &Workspace, own: &str) -> BTreeSet<String> {
+    let is_shown =
+        |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
+    let folders = BTreeSet::from_iter(&workspace.folders).into_iter();
+    let entries = folders.flat_map(|it| WalkDir::new(it).into_iter().filter_entry(is_shown));
+    let sources =
+        entries.flatten().filter(|it| it.path().extension().is_some_and(|it| it == "acl"));
+    let names = sources.map(|it| real_name(it.path())).chain(workspace.buffers.keys().cloned());
+    names.filter(|name| name != own).collect()
+}

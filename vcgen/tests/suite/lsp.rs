@@ -1,0 +1,422 @@
+//! The language server, over its protocol.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{BufReader, Write};
+use std::process::{Child, ChildStdout, Stdio};
+
+use libtest_mimic::Trial;
+use lsp_server::{Message, Notification, Request, ResponseError};
+use serde_json::{Value, json};
+
+use crate::processes::{Job, eventually, hard_procedure};
+use crate::sandbox::{Sandbox, column, items};
+
+pub(crate) fn trials() -> Vec<Trial> {
+    crate::trials![
+        errors_follow_each_edit_in_utf16_columns,
+        each_body_has_a_status_and_an_edit_withdraws_it,
+        a_timeout_is_a_failure,
+        bad_settings_are_an_error_and_prove_nothing,
+        stale_proofs_are_stopped,
+        a_killed_server_leaves_no_process,
+        a_killed_prover_leaves_nothing_pending,
+        includes_come_from_buffers_and_then_the_disk,
+        what_was_inferred_is_shown_and_inserted,
+        a_missing_alternative_is_derived,
+        a_missing_import_is_added,
+        names_are_followed_across_files,
+        formatting_leaves_broken_text_alone,
+        half_typed_text_gets_answers,
+        bad_messages_are_refused_and_the_session_goes_on,
+    ]
+}
+
+const PROVED: &str = "✓ proved";
+const PENDING: &str = "… pending";
+const REFUTED: &str = "✗ failed: refuted";
+const STOPPED: &str = "✗ failed: the prover stopped";
+
+const EASY: &str = "proc one(x: &int) ensures x == 1 { x := 1 }\n";
+
+struct Editor {
+    sandbox: Sandbox,
+    server: Job,
+    output: BufReader<ChildStdout>,
+    texts: HashMap<&'static str, String>,
+    /// The latest, by URI.
+    diagnostics: HashMap<String, Value>,
+    /// The methods of the server's other messages.
+    heard: Vec<String>,
+    counter: i32,
+}
+
+impl Editor {
+    fn start(sandbox: Sandbox) -> Self {
+        let mut command = sandbox.command("lsp");
+        let mut server = Job::lead(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
+        let output = BufReader::new(server.0.stdout.take().unwrap());
+        let (texts, diagnostics, heard) = Default::default();
+        let mut editor = Self { sandbox, server, output, texts, diagnostics, heard, counter: 0 };
+        let client = json!({ "workspace": { "codeLens": { "refreshSupport": true } } });
+        let parameters = json!({ "capabilities": client, "rootUri": editor.uri("") });
+        editor.request("initialize", parameters).unwrap();
+        editor.notify("initialized", json!({}));
+        editor
+    }
+
+    /// With the text open as `a.acl`, which is not on the disk.
+    fn with(text: &str) -> Self {
+        let mut editor = Self::start(Sandbox::new());
+        editor.write("a.acl", text);
+        editor
+    }
+
+    fn process(&mut self) -> &mut Child {
+        &mut self.server.0
+    }
+
+    fn uri(&self, name: &str) -> String {
+        let path = self.sandbox.path("").canonicalize().unwrap().join(name);
+        format!("file://{}", path.display()).replace(' ', "%20").replace('é', "%C3%A9")
+    }
+
+    fn send(&mut self, message: impl Into<Message>) {
+        message.into().write(self.process().stdin.as_mut().unwrap()).unwrap();
+    }
+
+    fn notify(&mut self, method: &str, parameters: Value) {
+        self.send(Notification::new(method.to_owned(), parameters));
+    }
+
+    fn request(&mut self, method: &str, parameters: Value) -> Result<Value, ResponseError> {
+        self.counter += 1;
+        self.send(Request::new(self.counter.into(), method.to_owned(), parameters));
+        loop {
+            match Message::read(&mut self.output).unwrap().expect("the server is alive") {
+                Message::Response(response) => return response.response_result,
+                Message::Notification(it) if it.method.ends_with("publishDiagnostics") => {
+                    let uri = it.params["uri"].as_str().unwrap().to_owned();
+                    self.diagnostics.insert(uri, it.params["diagnostics"].clone());
+                }
+                Message::Notification(Notification { method, .. })
+                | Message::Request(Request { method, .. }) => self.heard.push(method),
+            }
+        }
+    }
+
+    /// About `a.acl`, unless the parameters name a document.
+    fn ask(&mut self, method: &str, mut parameters: Value) -> Value {
+        if parameters["textDocument"].is_null() {
+            parameters["textDocument"] = json!({ "uri": self.uri("a.acl") });
+        }
+        self.request(&format!("textDocument/{method}"), parameters).unwrap()
+    }
+
+    /// Opens the document, or changes it.
+    fn write(&mut self, name: &'static str, text: &str) {
+        self.counter += 1;
+        let (uri, version) = (self.uri(name), self.counter);
+        let document = json!({ "uri": uri, "version": version, "languageId": "acl", "text": text });
+        let is_open = self.texts.insert(name, text.to_owned()).is_some();
+        let method = if is_open { "textDocument/didChange" } else { "textDocument/didOpen" };
+        self.notify(
+            method,
+            json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
+        );
+    }
+
+    fn statuses(&mut self) -> Vec<String> {
+        let lenses = self.ask("codeLens", json!({}));
+        items(&lenses).iter().map(|it| it["command"]["title"].as_str().unwrap().into()).collect()
+    }
+
+    fn settled(&mut self) -> Vec<String> {
+        eventually("the proofs end", || self.statuses().iter().all(|it| it != PENDING));
+        self.statuses()
+    }
+
+    fn errors(&mut self) -> Vec<Value> {
+        self.statuses();
+        let all = items(&self.diagnostics[&self.uri("a.acl")]).iter();
+        all.filter(|it| it["severity"] == 1).cloned().collect()
+    }
+
+    fn hints(&mut self) -> Value {
+        self.ask("inlayHint", json!({ "range": range(0, 0, 999, 0) }))
+    }
+
+    /// Applies the one quick fix of the line, once there is one, and gives the new text.
+    fn fix(&mut self, line: u32) -> String {
+        let asked = json!({ "range": range(line, 0, line, 0), "context": { "diagnostics": [] } });
+        let mut actions = Value::Null;
+        eventually("a fix is offered", || {
+            actions = self.ask("codeAction", asked.clone());
+            actions != json!([])
+        });
+        assert_eq!(items(&actions).len(), 1, "{actions}");
+        let text = edited(&self.texts["a.acl"], &actions[0]["edit"]["changes"][self.uri("a.acl")]);
+        self.write("a.acl", &text);
+        text
+    }
+
+    fn leave(mut self) {
+        self.request("shutdown", Value::Null).unwrap();
+        self.notify("exit", Value::Null);
+        assert_eq!(self.process().wait().unwrap().code(), Some(0));
+    }
+}
+
+fn position(line: u32, character: u32) -> Value {
+    json!({ "line": line, "character": character })
+}
+
+fn range(line: u32, character: u32, end_line: u32, end_character: u32) -> Value {
+    json!({ "start": position(line, character), "end": position(end_line, end_character) })
+}
+
+/// The edits must be in order.
+fn edited(text: &str, edits: &Value) -> String {
+    let mut units: Vec<_> = text.encode_utf16().collect();
+    for edit in items(edits).iter().rev() {
+        let [start, end] = ["start", "end"].map(|side| {
+            let number = |field| edit["range"][side][field].as_u64().unwrap() as usize;
+            let before = text.split_inclusive('\n').take(number("line"));
+            before.flat_map(str::encode_utf16).count() + number("character")
+        });
+        units.splice(start..end, edit["newText"].as_str().unwrap().encode_utf16());
+    }
+    String::from_utf16(&units).unwrap()
+}
+
+fn says(diagnostic: &Value, words: &str) -> bool {
+    diagnostic["message"].as_str().unwrap().contains(words)
+}
+
+fn errors_follow_each_edit_in_utf16_columns() {
+    let mut editor = Editor::with("var x: int;\r\n/* é😀 */ x := missing\r\n");
+    assert_eq!(column(&editor.errors().into(), "range"), json!([range(1, 15, 1, 22)]));
+    assert!(editor.statuses().is_empty());
+    editor.write("a.acl", "\u{feff}assert missing");
+    assert_eq!(column(&editor.errors().into(), "range"), json!([range(0, 8, 0, 15)]));
+    editor.write("a.acl", "var x: int; x := (");
+    assert!(!editor.errors().is_empty());
+    editor.write("a.acl", "var x: int; x := 1");
+    assert!(editor.errors().is_empty());
+    editor.leave();
+}
+
+fn each_body_has_a_status_and_an_edit_withdraws_it() {
+    let text = "proc both(x: &int, y: &int)\n  requires x == 4 && y == 4\n  \
+                /* 😀 */ ensures x == 5\n{ y := 0; x := x + 1 }\n| (x alias y) { x := x + 2 }\n";
+    let mut editor = Editor::with(text);
+    assert_eq!(editor.settled(), [PROVED, REFUTED]);
+    assert_eq!(editor.ask("codeLens", json!({}))[1]["range"], range(4, 2, 4, 13));
+    assert_eq!(column(&editor.errors().into(), "code"), json!(["postcondition"]));
+    let hints = editor.hints();
+    assert_eq!(column(&hints, "position"), json!([position(2, 25)]));
+    assert!(hints[0]["label"].as_str().unwrap().starts_with("fails for x = 4"), "{hints}");
+    assert!(editor.heard.iter().any(|it| it == "workspace/codeLens/refresh"));
+
+    editor.write("a.acl", &text.replace("+ 2", "+ 1"));
+    assert!(editor.errors().is_empty());
+    assert_eq!(editor.hints(), json!([]));
+    assert_eq!(editor.settled(), [PROVED, PROVED]);
+    editor.write("a.acl", &text.replace("+ 1", "+ 2"));
+    assert!(editor.statuses().iter().all(|it| it != PROVED));
+    assert_eq!(editor.settled(), [REFUTED, REFUTED]);
+    assert!(fs::read_dir(editor.sandbox.cache_home()).unwrap().next().is_some());
+    editor.leave();
+}
+
+fn configured(settings: &str, text: &str) -> Editor {
+    let mut editor = Editor::start(Sandbox::new().with("vcgen.toml", settings));
+    editor.write("a.acl", text);
+    editor
+}
+
+fn a_timeout_is_a_failure() {
+    let mut editor = configured("timeout = 0.05", &hard_procedure());
+    assert_eq!(editor.settled(), ["✗ failed: timed out"]);
+    assert!(!editor.errors().is_empty());
+    editor.leave();
+}
+
+fn bad_settings_are_an_error_and_prove_nothing() {
+    let mut editor = configured("timeout = 'soon'", EASY);
+    assert_eq!(editor.settled(), [STOPPED]);
+    assert!(says(&editor.errors()[0], "bad value for `timeout`"));
+    fs::write(editor.sandbox.path("vcgen.toml"), "").unwrap();
+    let changes = json!({ "changes": [{ "uri": editor.uri("vcgen.toml"), "type": 2 }] });
+    editor.notify("workspace/didChangeWatchedFiles", changes);
+    assert_eq!(editor.settled(), [PROVED]);
+    editor.leave();
+}
+
+/// With a prover and a solver at work on a body that they cannot finish.
+fn busy() -> Editor {
+    let mut editor = configured("timeout = 1000", &(hard_procedure() + "proc idle() { skip }"));
+    eventually("the idle body is proved", || editor.statuses() == [PENDING, PROVED]);
+    eventually("a solver starts", || editor.server.workers().len() > 1);
+    editor
+}
+
+fn stale_proofs_are_stopped() {
+    let mut editor = busy();
+    editor.write("a.acl", EASY);
+    assert_eq!(editor.settled(), [PROVED]);
+    eventually("the workers end", || editor.server.workers().is_empty());
+    editor.leave();
+}
+
+fn a_killed_server_leaves_no_process() {
+    let mut editor = busy();
+    editor.process().kill().unwrap();
+    eventually("the workers end", || editor.server.workers().is_empty());
+}
+
+fn a_killed_prover_leaves_nothing_pending() {
+    let mut editor = busy();
+    for worker in editor.server.workers() {
+        let _ = rustix::process::kill_process(worker, rustix::process::Signal::KILL);
+    }
+    assert_eq!(editor.settled(), [STOPPED, PROVED]);
+    assert!(says(&editor.errors()[0], "the prover stopped"));
+    editor.leave();
+}
+
+fn includes_come_from_buffers_and_then_the_disk() {
+    let mut editor = Editor::start(Sandbox::new().with("b é.acl", "const K = 1;"));
+    editor.write("a.acl", "// one\ninclude \"b é.acl\";\nassert K == 1");
+    assert_eq!(editor.settled(), [PROVED]);
+    editor.write("b é.acl", "const K = 2;");
+    assert_eq!(editor.settled(), [REFUTED]);
+    editor.write("b é.acl", "const K = missing;");
+    let error = editor.errors().remove(0);
+    assert_eq!(error["range"]["start"], position(1, 0));
+    let cause = json!({ "uri": editor.uri("b é.acl"), "range": range(0, 10, 0, 17) });
+    assert_eq!(error["relatedInformation"][0]["location"], cause);
+
+    editor.notify("textDocument/didClose", json!({ "textDocument": cause }));
+    assert_eq!(editor.settled(), [PROVED]);
+    assert_eq!(editor.diagnostics[&editor.uri("b é.acl")], json!([]));
+    fs::write(editor.sandbox.path("b é.acl"), "const K = 3;").unwrap();
+    assert_eq!(editor.settled(), [REFUTED]);
+    editor.leave();
+}
+
+fn what_was_inferred_is_shown_and_inserted() {
+    let mut editor = Editor::with(
+        "proc count(n: int, i: &int)\n  requires n >= 0\n  ensures i == n\n{\n  i := 0;\n  \
+         /* 😀 */ while i < n { i := i + 1 }\n}\n",
+    );
+    assert_eq!(editor.settled(), [PROVED]);
+    let hints = editor.hints();
+    assert_eq!(hints[0]["position"], position(5, 22));
+    let text = editor.fix(5);
+    assert!(text.contains("invariant") && text.contains("variant"), "{text}");
+    assert!(items(&hints).iter().all(|it| text.contains(it["label"].as_str().unwrap())));
+    assert_eq!(editor.settled(), [PROVED]);
+    assert_eq!(editor.hints(), json!([]));
+    editor.leave();
+}
+
+fn a_missing_alternative_is_derived() {
+    let mut editor = Editor::with(
+        "proc clear(x: &int, y: &int)\n  ensures x == 0 && y == 0\n{ x := 0; y := 0 } // 😀\n",
+    );
+    assert!(editor.settled()[0].starts_with("✗ failed"));
+    assert!(editor.fix(0).ends_with("// 😀\n| (x alias y) same\n"));
+    assert_eq!(editor.settled(), [PROVED, PROVED]);
+    editor.leave();
+}
+
+fn a_missing_import_is_added() {
+    let mut editor = Editor::with(
+        "var g: int; var h: int;\nproc p(x: int /* 😀) */) { // proc p()\n  g := x;\n  h := x\n}\n",
+    );
+    assert!(editor.fix(2).contains("*/) imports (g) { // proc p()\n"));
+    assert!(editor.fix(3).contains("*/) imports (g, h) { // proc p()\n"));
+    assert!(editor.errors().is_empty());
+    editor.leave();
+}
+
+fn names_are_followed_across_files() {
+    let library = "/* 😀 */ const K = 1;";
+    let user = "include \"b é.acl\";\n/* é😀 */ assert K == 1";
+    let sandbox = Sandbox::new().with("b é.acl", library).with("closed.acl", user);
+    let mut editor = Editor::start(sandbox.with("apart.acl", "// include\nconst K = 1;"));
+    editor.write("a.acl", user);
+    let context = json!({ "includeDeclaration": false });
+    let at = json!({ "position": position(1, 17), "context": context, "newName": "Limit" });
+
+    let declaration = json!({ "uri": editor.uri("b é.acl"), "range": range(0, 15, 0, 16) });
+    assert_eq!(editor.ask("definition", at.clone()), declaration);
+    let hover = editor.ask("hover", at.clone());
+    assert_eq!(hover["range"], range(1, 17, 1, 18));
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("const K"), "{hover}");
+    let users = json!([editor.uri("a.acl"), editor.uri("closed.acl")]);
+    assert_eq!(column(&editor.ask("references", at.clone()), "uri"), users);
+
+    let changes = &editor.ask("rename", at)["changes"];
+    assert_eq!(changes.as_object().unwrap().len(), 3);
+    for (name, text) in [("a.acl", user), ("closed.acl", user), ("b é.acl", library)] {
+        assert_eq!(edited(text, &changes[editor.uri(name)]), text.replace('K', "Limit"));
+    }
+    editor.write("b é.acl", library);
+    let outline = editor.ask("documentSymbol", json!({ "textDocument": declaration }));
+    assert_eq!(column(&outline, "selectionRange"), json!([declaration["range"]]));
+    editor.leave();
+}
+
+fn formatting_leaves_broken_text_alone() {
+    let text = "// 😀\nvar   x:int;\nx:=1 // é😀";
+    let options = json!({ "options": { "tabSize": 8, "insertSpaces": false } });
+    let mut editor = Editor::with(text);
+    let formatted = edited(text, &editor.ask("formatting", options.clone()));
+    assert_eq!(formatted, "// 😀\nvar x: int;\nx := 1 // é😀\n");
+    editor.write("a.acl", &formatted);
+    assert_eq!(editor.ask("formatting", options.clone()), json!([]));
+    editor.write("a.acl", "var   x:");
+    assert_eq!(editor.ask("formatting", options), Value::Null);
+    editor.leave();
+}
+
+/// `ask` fails on an error, so a panic that the server catches fails the test too.
+fn half_typed_text_gets_answers() {
+    let text = "var g: int; /* é😀 */ proc p(a[]: &int, x: &int) ensures x >= old(x) \
+                { while x < len(a) invariant true { g := a[x] } } | (x, a) same";
+    let mut editor = Editor::with("");
+    for (at, character) in text.char_indices() {
+        let without = [&text[..at], &text[at + character.len_utf8()..]].concat();
+        for text in [&text[..at], &without] {
+            editor.write("a.acl", text);
+            let asked = json!({
+                "position": position(0, at as u32),
+                "range": range(0, 0, 9, 0),
+                "context": { "includeDeclaration": true, "diagnostics": [] },
+                "options": { "tabSize": 2, "insertSpaces": true },
+            });
+            for method in
+                "hover definition references documentSymbol codeAction formatting".split(' ')
+            {
+                editor.ask(method, asked.clone());
+            }
+            assert!(editor.errors().iter().all(|it| !says(it, "vcgen broke")), "{text}");
+        }
+    }
+    editor.leave();
+}
+
+fn bad_messages_are_refused_and_the_session_goes_on() {
+    let mut editor = Editor::with(EASY);
+    let closed = json!({ "textDocument": { "uri": editor.uri("closed.acl") } });
+    assert_eq!(editor.request("textDocument/codeLens", closed).unwrap_err().code, -32803);
+    assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err().code, -32602);
+    assert_eq!(editor.request("textDocument/moniker", json!({})).unwrap_err().code, -32601);
+    editor.process().stdin.as_mut().unwrap().write_all(b"Content-Length: 1\r\n\r\n{").unwrap();
+    assert_eq!(editor.settled(), [PROVED]);
+    assert!(editor.heard.iter().any(|it| it == "window/showMessage"));
+    editor.notify("exit", Value::Null);
+    assert_eq!(editor.process().wait().unwrap().code(), Some(1));
+}
