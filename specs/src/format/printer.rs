@@ -110,25 +110,24 @@ impl<'a> Printer<'a> {
         self.arena.concat(all.into_iter().map(|it| print(self, it)))
     }
 
-    /// With commas, and a line each unless the group fits.
-    pub(super) fn listed<T>(
-        &mut self,
-        all: &[T],
-        mut print: impl FnMut(&mut Self, &T) -> Doc<'a>,
-    ) -> Doc<'a> {
-        self.each(all.iter().enumerate(), |p, (at, it)| {
-            if at == 0 { print(p, it) } else { p.token() + p.line() + print(p, it) }
-        })
-    }
-
     /// With commas, and as many on each line as fit.
     pub(super) fn filled<T>(
         &mut self,
         all: &[T],
+        print: impl FnMut(&mut Self, &T) -> Doc<'a>,
+    ) -> Doc<'a> {
+        self.with_commas(all, print, Doc::group)
+    }
+
+    /// `wrap` gets each element but the first, with the break before it.
+    fn with_commas<T>(
+        &mut self,
+        all: &[T],
         mut print: impl FnMut(&mut Self, &T) -> Doc<'a>,
+        wrap: fn(Doc<'a>) -> Doc<'a>,
     ) -> Doc<'a> {
         self.each(all.iter().enumerate(), |p, (at, it)| {
-            if at == 0 { print(p, it) } else { p.token() + (p.line() + print(p, it)).group() }
+            if at == 0 { print(p, it) } else { p.token() + wrap(p.line() + print(p, it)) }
         })
     }
 
@@ -147,11 +146,12 @@ impl<'a> Printer<'a> {
         (open + inside + self.tight_line() + self.token()).group()
     }
 
+    /// On one line, or else with a line for each element.
     pub(super) fn enclosed_list<T>(
         &mut self,
         all: &[T],
         print: impl FnMut(&mut Self, &T) -> Doc<'a>,
     ) -> Doc<'a> {
-        self.enclosed(|p| p.listed(all, print))
+        self.enclosed(|p| p.with_commas(all, print, std::convert::identity))
     }
 }

@@ -63,8 +63,8 @@ fn pieces(text: &str) -> Vec<String> {
     while let Some(first) = rest.chars().next() {
         let length = if rest.starts_with("//") {
             rest.find(['\r', '\n']).unwrap_or(rest.len())
-        } else if rest.starts_with("/*") {
-            rest[2..].find("*/").unwrap() + 4
+        } else if let Some(inside) = rest.strip_prefix("/*") {
+            inside.find("*/").unwrap() + 4
         } else if first == '"' {
             rest[1..].replace("\\\\", "..").replace("\\\"", "..").find('"').unwrap() + 2
         } else if is_letter(first) {
