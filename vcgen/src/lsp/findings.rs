@@ -42,6 +42,11 @@ impl Findings {
             findings.lenses.push(lens(analysis, span, known.get(&body).unwrap_or(&PENDING)));
         }
         for body in &outcome.bodies {
+            // A constant has a lens only if it has something to prove.
+            let routine = &program[body.routine];
+            if routine.kind == RoutineKind::Constant && routine.span.file == FileId::ROOT {
+                findings.lenses.push(lens(analysis, routine.name_span, status(body)));
+            }
             findings.add_failures(analysis, body);
             findings.add_inferred(analysis, program, body);
         }

@@ -16,6 +16,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     crate::trials![
         errors_follow_each_edit_in_utf16_columns,
         each_body_has_a_status_and_an_edit_withdraws_it,
+        a_constant_that_may_fail_has_a_status,
         a_timeout_is_a_failure,
         bad_settings_are_an_error_and_prove_nothing,
         stale_proofs_are_stopped,
@@ -226,6 +227,12 @@ fn each_body_has_a_status_and_an_edit_withdraws_it() {
     assert!(editor.statuses().iter().all(|it| it != PROVED));
     assert_eq!(editor.settled(), [REFUTED, REFUTED]);
     assert!(fs::read_dir(editor.sandbox.cache_home()).unwrap().next().is_some());
+    editor.leave();
+}
+
+fn a_constant_that_may_fail_has_a_status() {
+    let mut editor = Editor::with("const K = 1; const Q = K / 0; skip");
+    assert_eq!(editor.settled(), [PROVED, REFUTED]);
     editor.leave();
 }
 
