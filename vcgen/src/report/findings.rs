@@ -11,6 +11,9 @@ use super::model::{
 /// How many of the combinations under which an obligation fails are named.
 const NAMED_COMBINATIONS: usize = 4;
 
+/// Starts the note that holds a shell command.
+pub(super) const TO_SEE_IT: &str = "to see it: ";
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
     Error,
@@ -107,7 +110,7 @@ pub(super) fn failures(body: &Body) -> Vec<(&Obligation, Explanation)> {
         if !is_evident && !aliasings.iter().all(is_named) {
             explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
         }
-        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("to see it: {it}")));
+        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("{TO_SEE_IT}{it}")));
         failures.push((alike[0], explanation));
     }
     failures

@@ -75,7 +75,7 @@ fn a_refutation_is_drawn_and_reached_by_keyboard() {
 
 fn users_text_stays_text() {
     let Some(mut browser) = Browser::start() else { return };
-    let name = "\"'><img src=x onerror=alert(1)>&amp;é.acl";
+    let name = "\"'><img src=x onerror=alert(1)>&amp;`é`.acl";
     let comment = "// </code></style><script>document.title = 1</script><!-- &lt;";
     let program = format!("{comment}\u{202e}\u{1b}\nproc p(a: int, b: int) {{ assert a<b }}\n");
     let sandbox = Sandbox::new().with(name, program).with("z.acl", "include \"<script>.acl\"\n");
@@ -83,6 +83,8 @@ fn users_text_stays_text() {
     assert_eq!(browser.evaluate("document.title"), "vcgen: failed");
     assert!(browser.texts(".file summary")[0].as_str().unwrap().ends_with(name));
     assert_eq!(browser.texts("#f0-1 code"), json!([format!("{comment}\u{fffd}\u{fffd}")]));
+    let command = browser.texts(".command")[0].as_str().unwrap().to_owned();
+    sandbox.shell(&command).exits(1);
     assert_eq!(browser.texts("#f1-1 .status"), json!(["! error"]));
     assert!(browser.texts("#problems")[0].as_str().unwrap().contains("<script>.acl"));
 }
@@ -127,8 +129,7 @@ fn shards_are_joined_into_a_page() {
     sandbox.run("verify a.acl --shard 2/2 --report json=2.json");
     sandbox.run("merge 1.json 2.json --report html=page.html").exits(1);
     let page = fs::read_to_string(sandbox.path("page.html")).unwrap();
-    for part in ["✗ refuted", "class=\"matrix\"", "<td>7</td>", "id=\"f0-7\"", "Joined from shards"]
-    {
+    for part in ["✗ refuted", "class=\"matrix\"", "<td>7</td>", "id=\"f0-7\"", "Joined from"] {
         assert!(page.contains(part), "no {part} in {page}");
     }
     sandbox.run("verify a.acl --only fine --report html=page.html").exits(0);

@@ -65,7 +65,10 @@ impl Page<'_> {
                 }
             }
             @if let Some(status) = matrix.coverage {
-                p { "That the precondition excludes each combination with no body: " (badge(status)) }
+                p {
+                    "That the precondition excludes each combination with no body: "
+                    (badge(status))
+                }
             }
         }
     }

@@ -12,7 +12,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub(crate) use details::{Details, details};
 
-use super::findings::{Finding, failures, of_body, of_run, remarks};
+use super::findings::{Finding, TO_SEE_IT, failures, of_body, of_run, remarks};
 use super::human::totals;
 use super::model::{Body, Explanation, Report, Status, Verdict};
 use super::{Texts, printable};
@@ -118,7 +118,9 @@ impl Page<'_> {
                     (self.explanation(explanation))
                     div.figures {
                         @if let Some(it) = diagram(&obligation.aliasing) { figure { (it) } }
-                        @if let Some(it) = &obligation.counterexample { (values::counterexample(it)) }
+                        @if let Some(inputs) = &obligation.counterexample {
+                            (values::counterexample(inputs))
+                        }
                     }
                 }
             }
@@ -146,7 +148,12 @@ impl Page<'_> {
                     @if !label.message.is_empty() { " — " (prose(&label.message)) }
                 }
             }
-            @for note in notes { p.note { "note: " (prose(note)) } }
+            @for note in notes {
+                @match note.strip_prefix(TO_SEE_IT) {
+                    Some(command) => p.note { (TO_SEE_IT) code.command { (command) } },
+                    None => p.note { "note: " (prose(note)) },
+                }
+            }
             @if let Some(help) = help { p.note { "help: " (prose(help)) } }
         }
     }
@@ -167,7 +174,11 @@ impl Page<'_> {
         html! {
             @if !all.is_empty() {
                 table {
-                    tr { @for it in ["body", "status", "ms", "Z3 resources"] { th scope="col" { (it) } } }
+                    tr {
+                        @for it in ["body", "status", "ms", "Z3 resources"] {
+                            th scope="col" { (it) }
+                        }
+                    }
                     @for &(at, body) in all.iter().take(SLOWEST_SHOWN) {
                         tr {
                             td { (link(at, body)) }
@@ -189,7 +200,9 @@ impl Page<'_> {
 /// Each section is an anchor, a title and its content.
 fn column(sections: &[(&str, &str, Markup)]) -> Markup {
     html! {
-        div { @for (id, title, content) in sections { section id=(id) { h2 { (title) } (content) } } }
+        div {
+            @for (id, title, content) in sections { section id=(id) { h2 { (title) } (content) } }
+        }
     }
 }
 

@@ -116,7 +116,9 @@ impl Listing<'_> {
                 @match mark {
                     // The tab key goes from failure to failure.
                     Some(&(status, Some(body))) => {
-                        a href={ "#b" (body) } tabindex=[(!is_failed).then_some(-1)] { (badge(status)) }
+                        a href={ "#b" (body) } tabindex=[(!is_failed).then_some(-1)] {
+                            (badge(status))
+                        }
                     }
                     Some(&(status, None)) => { a href="#problems" { (badge(status)) } }
                     None => { span {} }
