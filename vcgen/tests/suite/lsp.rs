@@ -231,7 +231,7 @@ fn each_body_has_a_status_and_an_edit_withdraws_it() {
 }
 
 fn a_constant_that_may_fail_has_a_status() {
-    let mut editor = Editor::with("const K = 1; const Q = K / 0; skip");
+    let mut editor = Editor::with("const K = 1; const Q = K / 0; assert K == 1");
     assert_eq!(editor.settled(), [PROVED, REFUTED]);
     editor.leave();
 }
