@@ -3,8 +3,8 @@
 
 mod agreement;
 mod arithmetic;
-mod ci;
 mod caching;
+mod ci;
 mod commands;
 mod derive;
 mod diagnostics;
