@@ -81,13 +81,8 @@ fn in_textbook_style(task: Task) -> (String, Option<Query>) {
     (format!("no textbook conditions: {obstacle}; use `--style linear`"), None)
 }
 
-/// A query that a solver would call satisfiable for want of facts gets the further ones.
+/// With every axiom, since this is the solver's only attempt.
 fn query(lowered: &mut Lowered, assertions: &[Term]) -> Query {
-    let mut pose = |effort| lowered.terms.pose(&lowered.theory, &Question::new(assertions, effort));
-    let lean = pose(Effort::Lean);
-    if lean.is_complete || lean.query.has_quantifier() {
-        lean.query
-    } else {
-        pose(Effort::Thorough).query
-    }
+    lowered.theory.axioms.iter_mut().for_each(|axiom| axiom.only_if_thorough = false);
+    lowered.terms.pose(&lowered.theory, &Question::new(assertions, Effort::Lean)).query
 }
