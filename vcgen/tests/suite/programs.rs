@@ -39,7 +39,17 @@ fn there_are_programs() {
 fn the_examples_prove_as_a_folder() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(workspace().join("examples"), sandbox.path("examples")).unwrap();
-    let report = sandbox.run("verify --format json examples").exits(0).json();
+    let report = if vcgen_solver::z3_is_supported() {
+        sandbox.run("verify --format json examples").exits(0).json()
+    } else {
+        // An older Z3 may prove less, but not much less, and must not break or mislead.
+        let report = sandbox.run("verify --format json --no-infer --timeout 3 examples").json();
+        let statuses = items(&report["bodies"]).iter().map(|body| &body["status"]);
+        let open: Vec<_> = statuses.filter(|&status| status != "proved").collect();
+        assert!(open.iter().all(|&status| status == "unproved" || status == "timeout"), "{open:?}");
+        assert!(open.len() * 10 < items(&report["bodies"]).len(), "{open:?}");
+        report
+    };
     assert_eq!(report["warnings"], serde_json::json!([]));
     assert_eq!(items(&report["files"]).len(), files_below("examples", "acl").len());
     for file in items(&report["files"]) {

@@ -26,7 +26,11 @@ fn each_declaration_gets_its_own_name() {
 /// `VCGEN_RENAME=all` takes every program, not each third one.
 fn renaming_apart_changes_no_verdict() {
     let stride = if std::env::var("VCGEN_RENAME").is_ok_and(|it| it == "all") { 1 } else { 3 };
-    let paths = ["vcgen/tests/programs", "examples"].map(|it| files_below(it, "acl")).concat();
+    let mut paths = files_below("vcgen/tests/programs", "acl");
+    // On an older Z3 some examples run into the clock, which is not reproducible.
+    if vcgen_solver::z3_is_supported() {
+        paths.extend(files_below("examples", "acl"));
+    }
     let mut compared = 0;
     for path in paths.iter().step_by(stride) {
         let Ok(text) = fs::read_to_string(path) else { continue };
