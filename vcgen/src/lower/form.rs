@@ -238,6 +238,22 @@ impl Lowered {
 
     /// Assertions that can all hold exactly if one of the selected checks can fail.
     pub(crate) fn violation(&mut self, is_selected: impl Fn(usize) -> bool) -> Vec<Term> {
+        self.violation_assuming(is_selected, |_, _| true)
+    }
+
+    /// The same, but smaller. A selected check need not be assumed afterwards, since its failure is
+    /// a violation already; it only guides the search. So only the user's hints are kept.
+    pub(crate) fn brief_violation(&mut self, is_selected: impl Fn(usize) -> bool) -> Vec<Term> {
+        self.violation_assuming(&is_selected, |position, claim| {
+            !is_selected(position) || matches!(claim, Claim::Assertion | Claim::Precondition(_))
+        })
+    }
+
+    fn violation_assuming(
+        &mut self,
+        is_selected: impl Fn(usize) -> bool,
+        is_useful: impl Fn(usize, Claim) -> bool,
+    ) -> Vec<Term> {
         let terms = &mut self.terms;
         // Conjuncts, last first, of "a later check fails". None at all stands for false.
         let mut later: Vec<Term> = Vec::new();
@@ -251,7 +267,7 @@ impl Lowered {
                     if check.is_trivial() {
                         continue;
                     }
-                    if !later.is_empty() && check.claim.is_assumed() {
+                    if !later.is_empty() && check.claim.is_assumed() && is_useful(position, check.claim) {
                         later.push(check.formula(terms));
                     }
                     if is_selected(position) {

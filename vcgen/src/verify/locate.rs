@@ -38,7 +38,7 @@ pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Ve
     } else {
         vec![None; lowered.checks.len()]
     };
-    let violation = lowered.violation(|it| near[it].is_none());
+    let violation = lowered.brief_violation(|it| near[it].is_none());
     let goal = prover.lean_goal(lowered, &violation);
     let ask = || (!prover.is_futile(&goal)).then(|| prover.try_quickly(&goal).ok()).flatten();
     let whole = prover.recall(&goal).or_else(ask);

@@ -15,7 +15,7 @@ pub(super) fn test_stability(
     seeds: u32,
     prover: &Prover,
 ) {
-    let whole = lowered.violation(|_| true);
+    let whole = lowered.brief_violation(|_| true);
     let is_hard = |&series: &u32| {
         prover.in_series(series, || prover.refute_quickly(lowered, &whole)).is_err()
     };
