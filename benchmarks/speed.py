@@ -1,14 +1,17 @@
 #!/usr/bin/env python3
 """Times vcgen against Boogie and Why3 on the same proofs, and against itself at other sizes. Linux only.
 
-Times are wall time of the whole process; memory is the peak of all its processes together.
+Times are medians of the wall time of the whole process; memory is the peak of all its processes together.
 """
 import argparse
+import collections
 import glob
+import itertools
 import os
 import pathlib
 import re
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -17,7 +20,13 @@ import time
 
 import workloads
 
-PATIENCE = 40
+PATIENCE = 60
+ROUNDS = 7
+# A command that has taken this many seconds in all is not run again.
+ENOUGH = 25
+
+# The output must match `expected`.
+Job = collections.namedtuple("Job", "command expected")
 
 
 def resident_megabytes(pid):
@@ -29,8 +38,9 @@ def resident_megabytes(pid):
     return own + sum(map(resident_megabytes, children.split()))
 
 
-def run_once(command, expected, interval):
-    """Seconds, or None if it was stopped, and megabytes. The output must match `expected`."""
+def run_once(job, interval):
+    """Seconds, or None if it was stopped, and megabytes."""
+    command, expected = job
     start, peak, ended = time.monotonic(), [0], threading.Event()
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, process_group=0)
 
@@ -52,31 +62,41 @@ def run_once(command, expected, interval):
     return seconds, peak[0]
 
 
+def compare(*jobs):
+    """Seconds and megabytes for each. They take turns, so that a slow spell of the machine hits them all."""
+    # Watching memory takes time, so the first round counts only for a command that is too slow to repeat.
+    firsts = [run_once(job, 0.01) for job in jobs]
+    times = [[] for _ in jobs]
+    for _, (job, (first, _), own) in itertools.product(range(ROUNDS), list(zip(jobs, firsts, times))):
+        if first is not None and first + sum(own) < ENOUGH:
+            own.append(run_once(job, PATIENCE)[0] or PATIENCE)
+    return [(statistics.median(own) if own else first, memory) for own, (first, memory) in zip(times, firsts)]
+
+
 class Bench:
     def __init__(self, arguments, folder):
-        self.arguments, self.folder = arguments, pathlib.Path(folder)
+        self.arguments, self.folder, self.numbers = arguments, pathlib.Path(folder), itertools.count()
 
     def write(self, texts, extension):
-        path = self.folder / f"workload.{extension}"
+        path = self.folder / f"workload{next(self.numbers)}.{extension}"
         path.write_text(texts[extension])
         return str(path)
 
     def vcgen(self, texts, *flags, command="verify", expected=r"\nproved: "):
-        """The median of three runs, and then one for memory, since watching that takes time."""
         line = [self.arguments.vcgen, command, "--no-config", *flags, self.write(texts, "acl")]
         if command == "verify" and "--cache-dir" not in flags:
             line.append("--no-cache")
-        return sorted(run_once(line, expected, 1e3)[0] for _ in range(3))[1], run_once(line, expected, 0.004)[1]
+        return Job(line, expected)
 
     def boogie(self, texts):
-        return run_once(["boogie", f"/z3exe:{self.arguments.z3}", self.write(texts, "bpl")], r" [1-9]\d* verified, 0 errors\n", 0.1)
+        return Job(["boogie", f"/z3exe:{self.arguments.z3}", self.write(texts, "bpl")], r" [1-9]\d* verified, 0 errors\n")
 
     def why3(self, texts):
         config = self.folder / "why3.conf"
         if not config.exists():
             subprocess.run(["why3", "-C", config, "config", "detect"], capture_output=True, check=True)
         line = ["why3", "-C", str(config), "prove", "-P", "z3", "-t", "60", self.write(texts, "mlw")]
-        return run_once(line, r"\A(?!.*result is: (?!Valid)).*result is: Valid", 0.1)
+        return Job(line, r"\A(?!.*result is: (?!Valid)).*result is: Valid")
 
 
 def main():
@@ -95,30 +115,32 @@ def main():
             "300 branches": (workloads.branches(300), workloads.branches(3000)),
             "7 references": (workloads.references(7), workloads.references(10, peers=False)),
         }
-        own = {}
         for name, (texts, larger) in shapes.items():
-            own[name], memory = bench.vcgen(texts)
-            print(f"{name}: vcgen {own[name]:.3f} s, {memory:.0f} MB", flush=True)
-            for peer in arguments.peers:
-                seconds, theirs = getattr(bench, peer)(texts)
+            peers = [getattr(bench, peer)(texts) for peer in arguments.peers]
+            (own, memory), (longer, more), *theirs = compare(bench.vcgen(texts), bench.vcgen(larger), *peers)
+            print(f"{name}: vcgen {own:.3f} s, {memory:.0f} MB")
+            for peer, (seconds, megabytes) in zip(arguments.peers, theirs):
                 if seconds is None:
-                    print(f"  {peer} was stopped after {PATIENCE} s", flush=True)
-                    continue
-                print(f"  {peer} {seconds:.2f} s, {theirs:.0f} MB: {seconds / own[name]:.1f} times as long", flush=True)
-            seconds, more = bench.vcgen(larger)
+                    print(f"  {peer} was stopped after {PATIENCE} s")
+                else:
+                    print(f"  {peer} {seconds:.2f} s, {megabytes:.0f} MB: {seconds / own:.1f} times as long")
             growth = len(larger["acl"]) / len(texts["acl"])
-            print(f"  at {growth:.1f} times the text: {seconds / own[name]:.1f} times the time, {more / memory:.1f} the memory")
+            print(f"  at {growth:.1f} times the text: {longer / own:.1f} times the time, {more / memory:.1f} the memory", flush=True)
 
-        many, base = shapes["500 loops"][0], own["500 loops"]
-        warm = bench.vcgen(many, "--cache-dir", f"{folder}/cache")[0]
+        many = shapes["500 loops"][0]
+        variations = compare(
+            bench.vcgen(many, "-j2"),
+            bench.vcgen(many, "-j1"),
+            bench.vcgen(many, "-j2", "--cache-dir", f"{folder}/cache"),
+            bench.vcgen(workloads.loops(500, wrong=range(0, 500, 50)), "-j2", expected=r"\(10 refuted\)"),
+        )
+        base, alone, warm, failing = (seconds for seconds, _ in variations)
         print(f"warm cache: {base / warm:.1f} times as fast")
-        failing = bench.vcgen(workloads.loops(500, wrong=range(0, 500, 50)), expected=r"\(10 refuted\)")[0]
         print(f"10 bugs: {failing / base:.2f} times as long")
-        print(f"two workers: {bench.vcgen(many, '-j1')[0] / bench.vcgen(many, '-j2')[0]:.2f} times as fast as one")
+        print(f"two workers: {alone / base:.2f} times as fast as one")
         huge = workloads.loops(6250)
-        line = [arguments.vcgen, "verify", "--no-config", "--no-cache", bench.write(huge, "acl")]
-        memory = run_once(line, r"\nproved: ", 0.05)[1]
-        checking = bench.vcgen(huge, command="check", expected="checked")[0]
+        memory = run_once(bench.vcgen(huge), 0.05)[1]
+        [(checking, _)] = compare(bench.vcgen(huge, command="check", expected="checked"))
         print(f"{huge['acl'].count(chr(10))} lines: check {checking:.2f} s, verify {memory:.0f} MB")
 
 
