@@ -1,4 +1,6 @@
 //! Sorted, shared terms, and the queries made of them.
+//!
+//! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
 mod evaluate;
 mod extract;

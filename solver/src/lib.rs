@@ -2,6 +2,8 @@
 //!
 //! Z3 can overrun its own limits, and can abort. So it runs in a worker process, which a [`Solver`]
 //! kills and replaces when it must.
+//!
+//! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
 mod attempt;
 mod cache;

@@ -1,4 +1,6 @@
 //! The annotated language: from the bytes of a file to a checked program.
+//!
+//! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
 pub mod aliases;
 pub mod analysis;
@@ -21,4 +23,4 @@ pub use format::format;
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
-pub use stack::{STACK_SIZE, with_large_stack};
+pub use stack::with_large_stack;

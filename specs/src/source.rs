@@ -81,7 +81,7 @@ impl SourceFile {
     }
 
     /// The offset at which each line begins.
-    pub fn line_starts(&self) -> &[usize] {
+    pub(crate) fn line_starts(&self) -> &[usize] {
         &self.line_starts
     }
 

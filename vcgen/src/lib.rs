@@ -10,4 +10,6 @@ mod lower;
 mod lsp;
 mod refute;
 mod report;
+mod subject;
 mod verify;
+mod wording;

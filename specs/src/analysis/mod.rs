@@ -1,8 +1,8 @@
 //! Abstract interpretation: what is known of a routine's integers and array lengths.
 //!
 //! The facts hold in every run that has met the precondition and the annotations so far. The work
-//! is bounded by a count of operations, and past the bound there are fewer facts. It needs a stack
-//! of `STACK_SIZE`.
+//! is bounded by a count of operations, and past the bound there are fewer facts. It must run
+//! within `with_large_stack`.
 
 mod describe;
 mod domains;

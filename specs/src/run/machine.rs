@@ -12,10 +12,11 @@ use super::value::live_elements;
 use super::{
     Activation, Ending, Event, Failure, Host, Outcome, Settings, Start, Stop, StopReason, Value,
 };
+use crate::Span;
 use crate::aliases::{AliasSpace, Combination};
 use crate::calls::CallGraph;
 use crate::program::{ObligationKind, Program, RoutineId, VarId};
-use crate::{STACK_SIZE, Span};
+use crate::stack::STACK_SIZE;
 
 /// Why evaluation does not go on.
 pub(super) enum Halt {

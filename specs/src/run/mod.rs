@@ -1,6 +1,6 @@
 //! The interpreter. It shares no code with the lowering, so that each can test the other.
 //!
-//! It needs a stack of `STACK_SIZE`.
+//! It must run within `with_large_stack`.
 
 mod annotation;
 mod call;

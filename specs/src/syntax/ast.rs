@@ -1,6 +1,6 @@
 //! The program as written. Nothing is resolved, and every node knows its place in the text.
 //!
-//! No tree is deeper than [`MAX_DEPTH`](super::MAX_DEPTH), so passes may recurse. An `Error` node
+//! No tree is deeper than `MAX_DEPTH`, so passes may recurse. An `Error` node
 //! stands for text whose syntax error has been reported already.
 
 use num_bigint::BigInt;

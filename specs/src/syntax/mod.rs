@@ -29,7 +29,7 @@ pub(crate) use token::Token;
 use crate::{Diagnostic, Span};
 
 /// How deep a syntax tree may be.
-pub const MAX_DEPTH: usize = 2_000;
+const MAX_DEPTH: usize = 2_000;
 /// Of one file. Past this, more would only bury the first.
 pub(crate) const MAX_ERRORS: usize = 100;
 

@@ -8,9 +8,16 @@ use super::programs::check_all;
 use super::{Exit, Output};
 use crate::report::{Collector, Message};
 
-pub(super) type Arguments = Gate;
+#[derive(clap::Args)]
+#[command(mut_arg("deny", |it| {
+    it.value_name("warnings").hide_possible_values(true).help("Fail if there is any warning")
+}))]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    gate: Gate,
+}
 
-pub(super) fn run(mut gate: Gate, output: &Output) -> io::Result<Exit> {
+pub(super) fn run(Arguments { mut gate }: Arguments, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
     if gate.deny.contains(&Denial::Assumptions) {
         let message = "`--deny assumptions` is for `verify`; `check` takes nothing on trust";

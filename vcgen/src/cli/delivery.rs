@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use rustc_hash::FxHashSet;
 
-use super::files::{check_writable, real_path, unwritable, write_whole};
+use super::files::real_path;
 use super::flags::Format;
 use super::shards::{Manifest, ShardFile};
+use super::writing::{check_writable, unwritable, write_whole};
 use super::{Exit, Output};
 use crate::report::{Message, Report, Texts, printable, render};
 

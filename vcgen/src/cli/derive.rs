@@ -8,18 +8,20 @@ use vcgen_specs::FileId;
 
 use super::flags::{Seconds, Selection};
 use super::programs::check_one;
+use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::{Settings, SettingsFile};
-use super::verify::usual_options;
 use super::{Exit, Output};
 use crate::derive::{Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive};
 use crate::report::{Collector, Message, printable};
-use crate::verify::{Options, Subject};
+use crate::subject::Subject;
+use crate::verify::Options;
 
 /// Shorter than that of `verify`, since most candidates are wrong.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
+#[command(mut_arg("timeout", |it| it.help("The time limit for one obligation [default: 2]")))]
 pub(super) struct Arguments {
     /// A file, or - for standard input
     file: PathBuf,
@@ -28,12 +30,8 @@ pub(super) struct Arguments {
     write: bool,
     #[command(flatten)]
     selection: Selection,
-    /// The time limit for one obligation [default: 2]
-    #[arg(long, value_name = "SECONDS")]
-    timeout: Option<Seconds>,
-    /// Neither read nor write the cache
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    proving: Proving,
     /// Prove the candidates with the written invariants and variants alone
     #[arg(long)]
     no_infer: bool,
@@ -45,7 +43,8 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     let mut collector = Collector::default();
     let mut exit = Exit::Success;
     match arguments.settings.read() {
-        Ok(settings) => {
+        Ok(mut settings) => {
+            settings.timeout.get_or_insert(Seconds(DEFAULT_TIMEOUT));
             arguments.selection.mode = arguments.selection.mode.or(settings.mode);
             if let Some(program) = check_one(&arguments.file, &mut collector) {
                 exit = arguments.derive(program.subject(), &settings, &mut collector, output)?;
@@ -70,8 +69,7 @@ impl Arguments {
         if collector.has_errors() {
             return Ok(Exit::BadInput);
         }
-        let timeout = self.timeout.or(settings.timeout).or(Some(Seconds(DEFAULT_TIMEOUT)));
-        let usual = usual_options(&self.selection, timeout, self.no_cache, settings)?;
+        let usual = self.proving.options(&self.selection, settings)?;
         let options = Options { infers: !self.no_infer, ..usual };
         let derivations =
             derive(subject, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;

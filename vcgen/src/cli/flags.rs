@@ -9,7 +9,8 @@ use vcgen_specs::program::Correctness;
 
 pub(super) use crate::report::Format;
 use crate::report::Message;
-use crate::verify::{Subject, reported_routines};
+use crate::subject::Subject;
+use crate::verify::reported_routines;
 
 const MAX_SECONDS: f64 = 1e6;
 
@@ -82,7 +83,8 @@ pub(super) struct Selection {
     /// Which correctness to prove [default: total]
     #[arg(long)]
     pub(super) mode: Option<Mode>,
-    /// Take only the procedure, function, lemma or constant of this name (repeatable)
+    /// Take only the procedure, function, lemma or constant of this name; '<program>' is the
+    /// top-level statements (repeatable)
     #[arg(long, value_name = "NAME")]
     pub(super) only: Vec<String>,
 }

@@ -5,15 +5,17 @@ use std::path::PathBuf;
 
 use vcgen_specs::{FileId, analysis};
 
-use super::flags::{Seconds, Selection};
+use super::flags::Selection;
 use super::programs::check_one;
+use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::SettingsFile;
-use super::verify::usual_options;
 use super::{Exit, Output};
 use crate::infer::insert_annotations;
-use crate::report::{Collector, Message, counted, printable};
-use crate::verify::{Options, Subject, reported_routines, verify};
+use crate::report::{Collector, Message, printable};
+use crate::subject::Subject;
+use crate::verify::{Options, reported_routines, verify};
+use crate::wording::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -27,12 +29,8 @@ pub(super) struct Arguments {
     facts: bool,
     #[command(flatten)]
     selection: Selection,
-    /// The time limit for one obligation [default: 10]
-    #[arg(long, value_name = "SECONDS")]
-    timeout: Option<Seconds>,
-    /// Neither read nor write the cache
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    proving: Proving,
     #[command(flatten)]
     settings: SettingsFile,
 }
@@ -53,12 +51,7 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
         if arguments.facts && !collector.has_errors() {
             output.print(printable(&facts(subject, &arguments.selection.only)))?;
         } else if !collector.has_errors() {
-            let options = usual_options(
-                &arguments.selection,
-                arguments.timeout,
-                arguments.no_cache,
-                &settings,
-            )?;
+            let options = arguments.proving.options(&arguments.selection, &settings)?;
             exit = arguments.infer(subject, &options, &mut collector, output)?;
         }
     }

@@ -4,8 +4,8 @@ use std::process::Command;
 use std::{env, io};
 
 use super::flags::Selection;
+use super::proving::Proving;
 use super::settings::SettingsFile;
-use super::verify::usual_options;
 use super::{Exit, PROVER};
 use crate::lsp;
 
@@ -31,7 +31,7 @@ pub(super) fn prove(file: SettingsFile) -> io::Result<Exit> {
     let options = match file.read() {
         Ok(settings) => {
             let selection = Selection { mode: settings.mode, only: Vec::new() };
-            Ok(usual_options(&selection, None, false, &settings)?)
+            Ok(Proving::default().options(&selection, &settings)?)
         }
         Err(error) => Err(error.explanation.message),
     };

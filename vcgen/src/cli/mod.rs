@@ -15,22 +15,26 @@ mod merge;
 mod output;
 mod programs;
 mod progress;
+mod proving;
 mod rewrite;
 mod run;
 mod settings;
 mod shards;
 mod vc;
 mod verify;
+mod writing;
 
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::LazyLock;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{ColorChoice, Parser, Subcommand};
 
 use self::output::Output;
-use crate::report::{Report, Verdict};
+use crate::report::{Report, Verdict, printable};
 
 /// The hidden subcommand that makes this executable a solver process.
 const WORKER: &str = "solver-worker";
@@ -61,11 +65,11 @@ enum Command {
     Check(check::Arguments),
     /// Execute a program, checking its annotations on the way
     Run(run::Arguments),
-    /// Write the invariants and variants that a file lacks
+    /// Find the invariants and variants that a file lacks, and print them as a diff
     Infer(infer::Arguments),
     /// List each procedure's alias combinations, and the body that each runs
     Aliases(aliases::Arguments),
-    /// Write the alternatives that procedures lack, and prove them
+    /// Find and prove the alternatives that procedures lack, and print them as a diff
     Derive(derive::Arguments),
     /// Print the verification conditions, body by body
     Vc(vc::Arguments),
@@ -109,7 +113,8 @@ impl Exit {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Arguments { command, color } = Arguments::parse();
+    let Arguments { command, color } =
+        Arguments::try_parse().unwrap_or_else(|error| with_hint(error).exit());
     let output = Output::new(color);
     let exit = contain_faults(|| match command {
         Command::Verify(it) => vcgen_specs::with_large_stack(|| verify::run(it, &output)),
@@ -127,6 +132,17 @@ pub fn main() -> ExitCode {
         Command::Worker => vcgen_solver::serve(),
     });
     ExitCode::from(exit as u8)
+}
+
+/// For a path in the place of a subcommand.
+fn with_hint(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && (word.ends_with(".acl") || Path::new(word).exists())
+    {
+        let hint = format!("to prove it, use `vcgen verify {}`", printable(word));
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
+    }
+    error
 }
 
 fn contain_faults(command: impl FnOnce() -> io::Result<Exit>) -> Exit {

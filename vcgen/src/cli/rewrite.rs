@@ -7,7 +7,8 @@ use std::path::Path;
 use similar::TextDiff;
 use vcgen_specs::SourceFile;
 
-use super::files::{cause, destination, is_standard_input};
+use super::files::{cause, is_standard_input};
+use super::writing::destination;
 
 /// Replaces the file that `source` was read from, whole or not at all. It keeps its encoding and
 /// permissions, and a link to it stays a link. The error is a whole sentence.

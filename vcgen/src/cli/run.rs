@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::slice;
 
 use vcgen_specs::calls::CallGraph;
-use vcgen_specs::program::{Type, VarId};
+use vcgen_specs::program::{Code, Program, Type, VarId};
 use vcgen_specs::run::{self, Ending, Event, Host, Settings, Start, StopReason, Value};
 use vcgen_specs::{Severity, Span};
 
@@ -13,8 +13,9 @@ use super::flags::Mode;
 use super::programs::check_one;
 use super::{Exit, Output};
 use crate::execute::{Draws, NamedStart, describe_ending, describe_event, read_call, read_value};
-use crate::report::{Collector, Message, counted, printable};
-use crate::verify::Subject;
+use crate::report::{Collector, Message, printable};
+use crate::subject::Subject;
+use crate::wording::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -87,6 +88,9 @@ impl Arguments {
             Some(call) => read_call(subject, call, &self.lets).map_err(Fault::Usage)?,
             None => NamedStart::new(Start::of_program(program), program),
         };
+        if self.call.is_none() && has_no_statements(program) {
+            output.aside("note: there are no top-level statements; `--call` runs a procedure\n");
+        }
         let settings = Settings {
             correctness: self.mode.into(),
             checks_annotations: !self.unchecked,
@@ -132,6 +136,11 @@ impl Arguments {
             Exit::Success
         })
     }
+}
+
+fn has_no_statements(program: &Program) -> bool {
+    let Code::Statements { main, .. } = &program[program.main].code else { return false };
+    main.statements.is_empty()
 }
 
 struct Terminal<'a> {

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use vcgen_specs::Diagnostic;
 
-use super::files::{unwritable, write_whole};
 use super::flags::Selection;
 use super::programs::check_one;
+use super::writing::{unwritable, write_whole};
 use super::{Exit, Output};
 use crate::conditions::{self, BodyConditions, conditions};
 use crate::report::{Collector, Message, alternative_header, printable};
-use crate::verify::Subject;
+use crate::subject::Subject;
 
 /// How much of a body's title goes into a file's name.
 const MAX_STEM_LENGTH: usize = 60;

@@ -1,25 +1,18 @@
 //! `vcgen verify`
 
-use std::num::{NonZeroU32, NonZeroUsize};
-use std::path::PathBuf;
-use std::time::Duration;
-use std::{env, io, thread};
+use std::io;
 
-use vcgen_solver::WorkerCommand;
-
-use super::flags::{Seconds, Selection};
+use super::flags::Selection;
 use super::gate::{Gate, conclude, order_findings};
 use super::programs::{CheckedProgram, check_all};
 use super::progress::Progress;
+use super::proving::Proving;
 use super::settings::Settings;
 use super::shards::Manifest;
-use super::{Exit, Output, WORKER, solver_name};
+use super::{Exit, Output, solver_name};
 use crate::lower::ShortCuts;
 use crate::report::{self, Collector};
 use crate::verify::{Options, Shard, verify};
-
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
-const DEFAULT_MEMORY_MIB: u32 = 2048;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -27,21 +20,8 @@ pub(super) struct Arguments {
     selection: Selection,
     #[command(flatten)]
     gate: Gate,
-    /// How many solver processes to run [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// The time limit for one obligation [default: 10]
-    #[arg(long, value_name = "SECONDS")]
-    timeout: Option<Seconds>,
-    /// The memory limit for one solver process, in MiB [default: 2048]
-    #[arg(long, value_name = "MIB")]
-    memory: Option<NonZeroU32>,
-    /// Where proofs are kept [default: $XDG_CACHE_HOME/vcgen, or ~/.cache/vcgen]
-    #[arg(long, value_name = "DIR")]
-    cache_dir: Option<PathBuf>,
-    /// Neither read nor write the cache
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    proving: Proving,
     /// Do not look for missing invariants and variants
     #[arg(long)]
     no_infer: bool,
@@ -102,11 +82,8 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
 
 impl Arguments {
     fn options(&self, settings: &Settings) -> io::Result<Options> {
-        let usual = usual_options(&self.selection, self.timeout, self.no_cache, settings)?;
+        let usual = self.proving.options(&self.selection, settings)?;
         Ok(Options {
-            jobs: self.jobs.map_or(usual.jobs, NonZeroUsize::get),
-            memory_limit: self.memory.map_or(usual.memory_limit, |it| u64::from(it.get()) << 20),
-            cache: self.cache_dir.clone().filter(|_| !self.no_cache).or(usual.cache.clone()),
             stability: self.stability.or(settings.stability).unwrap_or(0),
             infers: !self.no_infer,
             short_cuts: match self.short_cuts {
@@ -118,40 +95,6 @@ impl Arguments {
             ..usual
         })
     }
-}
-
-/// What every command that proves starts from.
-pub(super) fn usual_options(
-    selection: &Selection,
-    timeout: Option<Seconds>,
-    no_cache: bool,
-    settings: &Settings,
-) -> io::Result<Options> {
-    let program = env::current_exe().map_err(|error| {
-        io::Error::other(format!("cannot find vcgen's executable to run the solver: {error}"))
-    })?;
-    let jobs = settings.jobs.or_else(|| thread::available_parallelism().ok());
-    Ok(Options {
-        correctness: selection.correctness(),
-        only: selection.only.clone(),
-        jobs: jobs.map_or(1, NonZeroUsize::get),
-        timeout: timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
-        memory_limit: u64::from(settings.memory.map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get)) << 20,
-        worker: WorkerCommand { program, arguments: vec![WORKER.into()] },
-        cache: settings.cache_dir.clone().or_else(users_cache).filter(|_| !no_cache),
-        stability: 0,
-        infers: true,
-        short_cuts: ShortCuts::Usual,
-        shard: None,
-        progress: None,
-    })
-}
-
-/// The XDG rules have an empty or relative value ignored. With no home there is no cache.
-fn users_cache() -> Option<PathBuf> {
-    let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
-    let usual = env::home_dir().map(|home| home.join(".cache"));
-    named.into_iter().chain(usual).find(|it| it.is_absolute()).map(|it| it.join("vcgen"))
 }
 
 fn parse_shard(text: &str) -> Result<Shard, &'static str> {

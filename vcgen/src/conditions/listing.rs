@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use vcgen_logic::{Notation, Term};
 use vcgen_specs::Span;
 
-use crate::lower::{Lowered, Setting, Stage, Step};
+use crate::lower::{Claim, Lowered, Setting, Stage, Step};
 
 const NOTHING: &str = "nothing to prove";
 
@@ -46,7 +46,13 @@ pub(super) fn linear(setting: &Setting, lowered: &mut Lowered) -> String {
             Step::Check(it) => {
                 let (kind, line) = (checks[it].claim.kind().name(), line(setting, checks[it].span));
                 let formula = notation.show(formulas[it]);
-                lines.push(format!("{indent}prove {formula}  // {kind}, line {line}"));
+                let cause = match checks[it].claim {
+                    Claim::LoopEnds(None) | Claim::RecursionEnds { has_variant: false, .. } => {
+                        ": no variant is written"
+                    }
+                    _ => "",
+                };
+                lines.push(format!("{indent}prove {formula}  // {kind}, line {line}{cause}"));
             }
             Step::Open => {
                 lines.push(format!("{indent}{{"));

@@ -10,7 +10,8 @@ use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{Correctness, RoutineId};
 
 use crate::lower::{Lowered, Part, Setting, Standing, Task, Unsupported, cases, lower, textbook};
-use crate::verify::{Subject, outermost, reported_routines};
+use crate::subject::Subject;
+use crate::verify::{outermost, reported_routines};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Style {

@@ -20,7 +20,8 @@ use self::layout::Layout;
 use self::overlap::Overlap;
 use self::probes::Inputs;
 use self::trial::{Bench, obligations};
-use crate::verify::{Options, Subject, reported_routines};
+use crate::subject::Subject;
+use crate::verify::{Options, reported_routines};
 
 /// How many alternatives one procedure may lack. Six references of one type need 202.
 pub(crate) const MOST_MISSING: usize = 256;

@@ -7,8 +7,9 @@ use vcgen_specs::program::{ObligationKind, Program, RoutineId};
 use vcgen_specs::{FileId, Severity, Span, recheck};
 
 use super::{SolverFault, named_at};
+use crate::subject::Subject;
 use crate::verify::{
-    BodyOutcome, FailureStatus, Obligation, Options, Outcome, Subject, dependencies, verify,
+    BodyOutcome, FailureStatus, Obligation, Options, Outcome, dependencies, verify,
 };
 
 /// One procedure of the root file.

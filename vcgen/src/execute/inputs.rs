@@ -5,8 +5,8 @@ use vcgen_specs::run::{Address, Start, Value};
 use vcgen_specs::syntax::ast::{Element, ExprKind};
 
 use super::literal::{convert, natural, parse_element, read_value};
-use crate::report::counted;
-use crate::verify::Subject;
+use crate::subject::Subject;
+use crate::wording::counted;
 
 /// A start whose cells are named as on the command line.
 #[derive(Clone)]

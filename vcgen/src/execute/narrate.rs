@@ -4,7 +4,7 @@ use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::run::{Activation, Ending, Event, Failure, Settings, StopReason};
 use vcgen_specs::{Diagnostic, Span};
 
-use crate::verify::Subject;
+use crate::subject::Subject;
 
 const LONGEST_QUOTE: usize = 100;
 const MOST_SHOWN_CALLS: usize = 12;

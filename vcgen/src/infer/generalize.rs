@@ -2,7 +2,7 @@
 
 use vcgen_specs::program::{Expr, ExprKind, LoopKind, Node, Type, VarId};
 
-use super::candidates::{Site, variables_in};
+use super::site::{Site, variables_in};
 
 const MOST_GENERALIZATIONS: usize = 48;
 

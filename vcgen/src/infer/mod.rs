@@ -3,7 +3,6 @@
 //! Nothing here is trusted. Its result is source text, which is inserted into a copy of the program
 //! and then checked and proved as if the user had written it.
 
-mod candidates;
 mod draft;
 mod equalities;
 mod formula_text;
@@ -11,14 +10,16 @@ mod generalize;
 mod horn;
 mod houdini;
 mod measures;
+mod patterns;
 mod ranking;
+mod site;
 mod survey;
 mod workbench;
 
 pub(crate) use draft::{Annotation, AnnotationKind, Draft, insert_annotations};
 
-use vcgen_specs::Span;
-use vcgen_specs::program::{ObligationKind, RoutineId};
+use vcgen_specs::program::{ObligationKind, Routine, RoutineId};
+use vcgen_specs::{Span, analysis};
 
 use crate::lower::{Setting, Standing};
 use crate::verify::prover::Prover;
@@ -58,6 +59,26 @@ impl<'a> Problem<'a> {
         Self { setting, routines, open, standing, prover, limit }
     }
 
+    /// With the routines nested in them.
+    fn all_routines(&self) -> impl Iterator<Item = (RoutineId, &Routine)> {
+        let program = self.setting.program;
+        let top =
+            move |id| std::iter::successors(Some(id), |&it: &RoutineId| program[it].parent).last();
+        program
+            .routines()
+            .filter(move |&(id, _)| top(id).is_some_and(|it| self.routines.contains(&it)))
+    }
+
+    fn by_analysis(&self) -> Vec<Annotation> {
+        let loops =
+            self.all_routines().flat_map(|(id, _)| analysis::facts(self.setting.program, id).loops);
+        loops
+            .flat_map(|(header, facts)| {
+                facts.into_iter().map(move |it| Annotation::invariant(header, it))
+            })
+            .collect()
+    }
+
     fn is_spent(&self) -> bool {
         self.prover.resources() > self.limit
     }
@@ -68,9 +89,9 @@ impl<'a> Problem<'a> {
         let mut ranked_with = None;
         for stage in [Stage::Analysis, Stage::Candidates, Stage::Horn] {
             let proposed = match stage {
-                Stage::Analysis => candidates::by_analysis(self),
+                Stage::Analysis => self.by_analysis(),
                 Stage::Candidates => {
-                    [candidates::by_patterns(self), equalities::by_runs(self)].concat()
+                    [patterns::by_patterns(self), equalities::by_runs(self)].concat()
                 }
                 Stage::Horn => Workbench::with(self, &invariants, |it| it.by_horn_clauses())?,
             };

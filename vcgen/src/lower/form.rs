@@ -267,7 +267,10 @@ impl Lowered {
                     if check.is_trivial() {
                         continue;
                     }
-                    if !later.is_empty() && check.claim.is_assumed() && is_useful(position, check.claim) {
+                    if !later.is_empty()
+                        && check.claim.is_assumed()
+                        && is_useful(position, check.claim)
+                    {
                         later.push(check.formula(terms));
                     }
                     if is_selected(position) {

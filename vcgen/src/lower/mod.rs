@@ -10,6 +10,7 @@ mod call;
 mod cases;
 mod clause;
 mod closure;
+mod comparisons;
 mod expression;
 mod form;
 mod function;
@@ -31,6 +32,7 @@ use vcgen_specs::program::{
 };
 
 pub(crate) use cases::{Case, Part, cases};
+pub(crate) use comparisons::{compared_integers, note_condition};
 pub(crate) use form::{Activation, Check, Claim, Cut, Gate, GateKind, Havoc, Lowered, Step};
 pub(crate) use textbook::{Stage, Unsupported, textbook};
 
@@ -38,7 +40,7 @@ use body::Frame;
 use state::Scope;
 pub(crate) use termination::descends;
 pub(crate) use values::Symbolic;
-pub(crate) use visits::{Point, Recurrence, Visit, compared_integers, note_condition};
+pub(crate) use visits::{Point, Recurrence, Visit};
 
 /// What all the proofs of one program share.
 pub(crate) struct Setting<'p> {

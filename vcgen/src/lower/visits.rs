@@ -9,6 +9,7 @@ use vcgen_specs::program::{
 };
 
 use super::Lowering;
+use super::comparisons::{compared_integers, note_condition};
 use super::state::Scope;
 
 const MOST_VARIABLES: usize = 24;
@@ -191,45 +192,6 @@ impl Lowering<'_> {
             clauses: Vec::new(),
         }
     }
-}
-
-/// Always true, so that a walk goes on.
-pub(crate) fn note_condition<'p>(node: Node<'p>, conditions: &mut Vec<&'p Expr>) -> bool {
-    match node {
-        Node::Stmt(statement) => match &statement.kind {
-            StmtKind::If { condition, .. } => conditions.push(condition),
-            StmtKind::Loop(looped) => {
-                conditions.extend(if let LoopKind::While { guard, .. } = &looped.kind {
-                    Some(guard)
-                } else {
-                    None
-                });
-            }
-            _ => {}
-        },
-        Node::Expr(Expr { kind: ExprKind::If { condition, .. }, .. }) => conditions.push(condition),
-        Node::Expr(Expr { kind: ExprKind::Logic(_, condition, _), .. }) => {
-            conditions.push(condition)
-        }
-        _ => {}
-    }
-    true
-}
-
-/// The neighbours in each comparison of integers outside a quantifier.
-pub(crate) fn compared_integers(condition: &Expr) -> Vec<(&Expr, &Expr)> {
-    let mut pairs = Vec::new();
-    condition.walk(&mut |node| {
-        let Node::Expr(expr) = node else { return false };
-        if let ExprKind::Compare(first, links) = &expr.kind
-            && first.ty == Type::Int
-        {
-            let operands = || links.iter().map(|(_, operand)| operand);
-            pairs.extend([&**first].into_iter().chain(operands()).zip(operands()));
-        }
-        matches!(expr.kind, ExprKind::Logic(..) | ExprKind::Not(_))
-    });
-    pairs
 }
 
 /// Arithmetic on these names that is defined everywhere, as a variant must be.

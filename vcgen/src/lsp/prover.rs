@@ -15,7 +15,8 @@ use super::files::Buffers;
 use super::findings::{BROKEN, Findings};
 use super::fixes::Fix;
 use crate::derive::derive;
-use crate::verify::{FailureStatus, Options, Outcome, Subject, verify};
+use crate::subject::Subject;
+use crate::verify::{FailureStatus, Options, Outcome, verify};
 
 /// When the proofs take longer than this, a glance runs beside them, so that one hard body does not
 /// keep all the others pending. It does not run first, since the cache keeps each timeout apart.

@@ -9,7 +9,7 @@ use vcgen_specs::run::{Event, Settings};
 use super::Target;
 use super::trial::Candidate;
 use crate::execute::{NamedStart, describe_event, describe_values};
-use crate::verify::Subject;
+use crate::subject::Subject;
 
 const MOST_PATH_STEPS: usize = 6;
 

@@ -13,7 +13,8 @@ use super::model::{
     Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message, Mode,
     Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
-use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Subject};
+use crate::subject::Subject;
+use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome};
 
 #[derive(Default)]
 pub(crate) struct Collector {

@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::human::counted;
 use super::model::{
     AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Report, Status,
     Verdict,
 };
+use crate::wording::counted;
 
 /// How many of the combinations under which an obligation fails are named.
 const NAMED_COMBINATIONS: usize = 4;

@@ -13,6 +13,7 @@ use super::findings::{denial, failures, premises};
 use super::model::{
     AssumptionKind, Body, Explanation, Message, Mode, Report, Status, Verdict, Warning,
 };
+use crate::wording::counted;
 
 /// Errors that have no place in a file go to `aside`.
 pub(crate) fn write_human(
@@ -40,11 +41,6 @@ pub(crate) fn write_messages(
 ) -> io::Result<()> {
     report.errors.iter().try_for_each(|error| write_error(error, texts, out))?;
     report.warnings.iter().try_for_each(|warning| write_warning(warning, texts, out))
-}
-
-/// As "1 body" or "2 bodies".
-pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { several })
 }
 
 fn write_error(error: &Message, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
@@ -129,7 +125,10 @@ fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
 
 /// As "1 file, 2 bodies, 9 obligations".
 pub(super) fn totals(report: &Report) -> String {
-    let mut parts = vec![counted(report.files.len(), "file", "files")];
+    let mut parts = Vec::new();
+    if !report.files.is_empty() {
+        parts.push(counted(report.files.len(), "file", "files"));
+    }
     if report.mode.is_some() && (report.errors.is_empty() || !report.bodies.is_empty()) {
         parts.push(counted(report.bodies.len(), "body", "bodies"));
         parts.push(describe_obligations(&report.bodies));

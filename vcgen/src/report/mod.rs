@@ -1,6 +1,7 @@
 //! What a run found, as one serialisable model, and the formats that are rendered from it.
 
 mod collect;
+pub(crate) mod combinations;
 mod excerpt;
 mod findings;
 mod github;
@@ -18,7 +19,7 @@ use codespan_reporting::term::termcolor::Buffer;
 pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
 pub(crate) use html::details;
-pub(crate) use human::{counted, write_human, write_messages};
+pub(crate) use human::{write_human, write_messages};
 pub(crate) use model::{Message, Report, Shard, Status, VERSION, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -22,21 +22,16 @@ use std::thread;
 use std::time::Duration;
 
 use vcgen_solver::WorkerCommand;
-use vcgen_specs::program::{Correctness, Program};
-use vcgen_specs::{Sources, with_large_stack};
+use vcgen_specs::program::Correctness;
+use vcgen_specs::with_large_stack;
 
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
 pub(crate) use plan::{Shard, dependencies, outermost, reported_routines};
 
 use crate::lower::ShortCuts;
+use crate::subject::Subject;
 use project::Project;
 use prover::Prover;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
-    pub(crate) program: &'a Program,
-    pub(crate) sources: &'a Sources,
-}
 
 #[derive(Clone)]
 pub(crate) struct Options {

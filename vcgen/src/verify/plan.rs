@@ -9,7 +9,7 @@ use vcgen_specs::program::{
     Call, Callee, ExprKind, Node, Program, RoutineId, RoutineKind, Stmt, StmtKind,
 };
 
-use super::Subject;
+use crate::subject::Subject;
 
 /// One of several parts of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,8 +11,9 @@ use super::case::{prove_case, rests_on_own_postconditions, standing_by};
 use super::plan::{cycle, foundations};
 use super::prover::Prover;
 use super::vacuity;
-use super::{BodyOutcome, Options, Outcome, Subject, outermost};
+use super::{BodyOutcome, Options, Outcome, outermost};
 use crate::lower::{Case, Setting, Standing, Task, cases};
+use crate::subject::Subject;
 
 pub(super) struct Project<'p> {
     pub(super) setting: Setting<'p>,

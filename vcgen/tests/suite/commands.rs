@@ -14,6 +14,8 @@ pub(crate) fn trials() -> Vec<Trial> {
         the_summary_counts_what_is_taken_on_trust,
         exit_codes_match_the_result,
         bad_usage_exits_with_2,
+        a_likely_slip_gets_a_hint,
+        every_command_that_proves_takes_the_solver_flags,
         the_version_and_the_notice_name_z3,
         the_json_report_has_the_promised_fields,
         the_report_does_not_depend_on_jobs,
@@ -60,6 +62,28 @@ fn bad_usage_exits_with_2() {
         sandbox.run(&format!("verify --{flag} a.acl")).exits(2).complains(name);
     }
     sandbox.run("verify --jobs=100000 --memory=4000 --timeout=60.5 a.acl").exits(0);
+}
+
+fn a_likely_slip_gets_a_hint() {
+    let sandbox = Sandbox::of("proc p(n: &int) { while n > 0 { n := n - 1 } }");
+    sandbox.run("a.acl").exits(2).complains("`vcgen verify a.acl`");
+    assert!(!sandbox.run("verfy").exits(2).stderr.contains("to prove it"));
+    assert_eq!(sandbox.run("verify").exits(2).stdout, "failed: 1 error\n");
+    sandbox.run("run a.acl").exits(0).complains("`--call` runs a procedure");
+    assert_eq!(sandbox.run("run a.acl --call p(x)").exits(0).stderr, "");
+    sandbox.run("vc a.acl").exits(0).prints("termination, line 1: no variant is written");
+    assert!(!sandbox.run("check --help").exits(0).stdout.contains("assumptions"));
+}
+
+fn every_command_that_proves_takes_the_solver_flags() {
+    let program = "proc p(x: &int, y: &int) ensures y > old(y) { y := y + 1; x := x + 1 }";
+    for (command, code) in [("verify", 1), ("infer", 1), ("derive", 0)] {
+        let sandbox = Sandbox::of(program);
+        let flags = "--jobs 1 --memory 1000 --timeout 5 --cache-dir kept";
+        sandbox.run(&format!("{command} {flags} a.acl")).exits(code);
+        assert!(sandbox.path("kept").is_dir(), "{command}");
+        assert!(!sandbox.cache_home().join("vcgen").exists(), "{command}");
+    }
 }
 
 fn the_version_and_the_notice_name_z3() {

@@ -7,7 +7,8 @@ use vcgen_specs::program::{Correctness, Program, RoutineId, RoutineKind};
 
 use super::diagram::Diagram;
 use crate::conditions::{Style, conditions};
-use crate::verify::{BodyOutcome, Outcome, Subject};
+use crate::subject::Subject;
+use crate::verify::{BodyOutcome, Outcome};
 
 const MOST_DIAGRAMS: usize = 32;
 const MOST_BYTES_OF_A_BODY: usize = 32 << 10;

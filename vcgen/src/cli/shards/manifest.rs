@@ -6,21 +6,22 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use vcgen_specs::program::RoutineKind;
 
-use super::flags::Denial;
+use crate::cli::flags::Denial;
 use crate::lower::Setting;
 use crate::report::Report;
-use crate::verify::{Options, Outcome, Subject, reported_routines};
+use crate::subject::Subject;
+use crate::verify::{Options, Outcome, reported_routines};
 
 #[derive(Serialize)]
-pub(super) struct ShardFile<'a> {
+pub(in crate::cli) struct ShardFile<'a> {
     #[serde(flatten)]
-    pub(super) report: &'a Report,
-    pub(super) manifest: &'a Manifest,
+    pub(in crate::cli) report: &'a Report,
+    pub(in crate::cli) manifest: &'a Manifest,
 }
 
 /// Routines are numbered in the order of an unsharded report.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Manifest {
+pub(in crate::cli) struct Manifest {
     pub(super) vcgen: String,
     /// Of the names and texts of all the source files.
     pub(super) digest: String,
@@ -36,7 +37,7 @@ pub(super) struct Manifest {
 }
 
 impl Manifest {
-    pub(super) fn new(
+    pub(in crate::cli) fn new(
         subjects: &[Subject],
         outcomes: &[Outcome],
         options: &Options,
