@@ -1,5 +1,7 @@
 //! `unused-import` and `unused-reference`.
 
+use std::cell::LazyCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{called, for_each_node, is_exempt, named};
@@ -9,7 +11,7 @@ use crate::program::{
 use crate::{Diagnostic, Span};
 
 pub(super) fn warnings(program: &Program, occurrences: &[(Span, Span)]) -> Vec<Diagnostic> {
-    let values = procedure_values(program);
+    let values = LazyCell::new(|| procedure_values(program));
     let mut found = Vec::new();
     for (id, routine) in program.routines() {
         if !matches!(routine.kind, RoutineKind::Procedure { .. }) {
@@ -26,9 +28,9 @@ pub(super) fn warnings(program: &Program, occurrences: &[(Span, Span)]) -> Vec<D
         }
 
         // A procedure value needs every parameter of its type.
-        let parameters = routine.parameters.iter().copied().filter(|_| !values.contains(&id));
-        for parameter in parameters.filter(is_unused).map(|it| &program[it]) {
-            if parameter.role.is_reference() {
+        let parameters = routine.parameters.iter().copied().filter(is_unused);
+        for parameter in parameters.map(|it| &program[it]) {
+            if parameter.role.is_reference() && !values.contains(&id) {
                 let name = &parameter.name;
                 let message = format!("the reference parameter `{name}` is never used");
                 let help = format!(
