@@ -10,6 +10,7 @@ import itertools
 import os
 import pathlib
 import re
+import shutil
 import signal
 import statistics
 import subprocess
@@ -25,8 +26,8 @@ ROUNDS = 7
 # A command that has taken this many seconds in all is not run again.
 ENOUGH = 25
 
-# The output must match `expected`.
-Job = collections.namedtuple("Job", "command expected")
+# The output must match `expected`. The folder `emptied`, if any, is removed before each run.
+Job = collections.namedtuple("Job", "command expected emptied", defaults=[None])
 
 
 def resident_megabytes(pid):
@@ -40,7 +41,9 @@ def resident_megabytes(pid):
 
 def run_once(job, interval):
     """Seconds, or None if it was stopped, and megabytes."""
-    command, expected = job
+    command, expected, emptied = job
+    if emptied:
+        shutil.rmtree(emptied, ignore_errors=True)
     start, peak, ended = time.monotonic(), [0], threading.Event()
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, process_group=0)
 
@@ -127,15 +130,16 @@ def main():
             growth = len(larger["acl"]) / len(texts["acl"])
             print(f"  at {growth:.1f} times the text: {longer / own:.1f} times the time, {more / memory:.1f} the memory", flush=True)
 
-        many = shapes["500 loops"][0]
+        many, cache = shapes["500 loops"][0], f"{folder}/cache"
         variations = compare(
             bench.vcgen(many, "-j2"),
             bench.vcgen(many, "-j1"),
-            bench.vcgen(many, "-j2", "--cache-dir", f"{folder}/cache"),
+            bench.vcgen(many, "-j2", "--cache-dir", cache)._replace(emptied=cache),
+            bench.vcgen(many, "-j2", "--cache-dir", cache),
             bench.vcgen(workloads.loops(500, wrong=range(0, 500, 50)), "-j2", expected=r"\(10 refuted\)"),
         )
-        base, alone, warm, failing = (seconds for seconds, _ in variations)
-        print(f"warm cache: {base / warm:.1f} times as fast")
+        base, alone, cold, warm, failing = (seconds for seconds, _ in variations)
+        print(f"warm cache: {cold / warm:.1f} times as fast as an empty one, {base / warm:.1f} as none")
         print(f"10 bugs: {failing / base:.2f} times as long")
         print(f"two workers: {alone / base:.2f} times as fast as one")
         huge = workloads.loops(6250)

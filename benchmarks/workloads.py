@@ -60,15 +60,14 @@ def loops(count, wrong=()):
 
 def branches(count):
     """One body of `if`s in sequence, with an assertion after each."""
-    steps = [(n, f"x >= {n}") for n in range(1, count + 1)]
-    acl = "".join(f"  if a[{n}] > 0 {{ x := x + 1 }} else {{ x := x + 2 }}\n  assert {c};\n" for n, c in steps)
-    bpl = "".join(f"  assert {n} <= len; if (a[{n}] > 0) {{ x := x + 1; }} else {{ x := x + 2; }}\n  assert {c};\n" for n, c in steps)
-    mlw = "".join(f"  if a[{n - 1}] > 0 then x := !x + 1 else x := !x + 2;\n  assert {{ {c.replace('x', '!x')} }};\n" for n, c in steps)
+    steps = [(f"y > {n}", f"{n} <= x && x <= {2 * n}") for n in range(1, count + 1)]
+    acl = "".join(f"  if {test} {{ x := x + 1 }} else {{ x := x + 2 }}\n  assert {claim};\n" for test, claim in steps)
+    bpl = "".join(f"  if ({test}) {{ x := x + 1; }} else {{ x := x + 2; }}\n  assert {claim};\n" for test, claim in steps)
+    mlw = "".join(f"  if {test} then x := !x + 1 else x := !x + 2;\n  assert {{ {claim.replace('x', '!x')} }};\n" for test, claim in steps)
     return {
-        "acl": f"proc chain(a[]: int, x: out int) requires len(a) >= {count} {{\n  x := 0;\n{acl}}}\n",
-        "bpl": f"procedure chain(a: [int]int, len: int) returns (x: int) requires len >= {count}; {{\n  x := 0;\n{bpl}}}\n",
-        "mlw": f"use int.Int\nuse array.Array\nuse ref.Ref\nlet chain (a: array int) requires {{ length a >= {count} }}\n"
-        f"= let x = ref 0 in\n{mlw}  !x\n",
+        "acl": f"proc chain(y: int, x: out int) {{\n  x := 0;\n{acl}}}\n",
+        "bpl": f"procedure chain(y: int) returns (x: int) {{\n  x := 0;\n{bpl}}}\n",
+        "mlw": f"use int.Int\nuse ref.Ref\nlet chain (y: int) = let x = ref 0 in\n{mlw}  !x\n",
     }
 
 
