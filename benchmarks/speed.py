@@ -5,6 +5,7 @@ Times are medians of the wall time of the whole process; memory is the peak of a
 """
 import argparse
 import collections
+import contextlib
 import glob
 import itertools
 import os
@@ -30,32 +31,44 @@ ENOUGH = 25
 Job = collections.namedtuple("Job", "command expected emptied", defaults=[None])
 
 
-def resident_megabytes(pid):
+def read_proc(path):
+    """Empty if the process has ended."""
     try:
-        own = int(pathlib.Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
-        children = " ".join(pathlib.Path(it).read_text() for it in glob.glob(f"/proc/{pid}/task/*/children"))
+        return pathlib.Path(path).read_text()
     except OSError:
-        return 0
-    return own + sum(map(resident_megabytes, children.split()))
+        return ""
 
 
-def run_once(job, interval):
+def family(pid):
+    children = " ".join(map(read_proc, glob.glob(f"/proc/{pid}/task/*/children"))).split()
+    return [pid] + [it for child in children for it in family(int(child))]
+
+
+def resident_megabytes(pid):
+    pages = sum(int(it) for member in family(pid) for it in read_proc(f"/proc/{member}/statm").split()[1:2])
+    return pages * os.sysconf("SC_PAGESIZE") / 2**20
+
+
+def run_once(job, watches_memory):
     """Seconds, or None if it was stopped, and megabytes."""
     command, expected, emptied = job
     if emptied:
         shutil.rmtree(emptied, ignore_errors=True)
     start, peak, ended = time.monotonic(), [0], threading.Event()
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, process_group=0)
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
     def watch():
-        while not ended.wait(interval):
+        while watches_memory and not ended.wait(max(0.001, (time.monotonic() - start) / 100)):
             peak[0] = max(peak[0], resident_megabytes(process.pid))
 
     threading.Thread(target=watch).start()
     try:
         output = process.communicate(timeout=PATIENCE)[0]
     except subprocess.TimeoutExpired:
-        os.killpg(process.pid, signal.SIGKILL)
+        # Why3's solvers leave its process group, and would slow the runs that follow.
+        for member in family(process.pid):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(member, signal.SIGKILL)
         ended.set()
         return None, peak[0]
     seconds = time.monotonic() - start
@@ -68,11 +81,11 @@ def run_once(job, interval):
 def compare(*jobs):
     """Seconds and megabytes for each. They take turns, so that a slow spell of the machine hits them all."""
     # Watching memory takes time, so the first round counts only for a command that is too slow to repeat.
-    firsts = [run_once(job, 0.01) for job in jobs]
+    firsts = [run_once(job, watches_memory=True) for job in jobs]
     times = [[] for _ in jobs]
     for _, (job, (first, _), own) in itertools.product(range(ROUNDS), list(zip(jobs, firsts, times))):
         if first is not None and first + sum(own) < ENOUGH:
-            own.append(run_once(job, PATIENCE)[0] or PATIENCE)
+            own.append(run_once(job, watches_memory=False)[0] or PATIENCE)
     return [(statistics.median(own) if own else first, memory) for own, (first, memory) in zip(times, firsts)]
 
 
@@ -143,7 +156,7 @@ def main():
         print(f"10 bugs: {failing / base:.2f} times as long")
         print(f"two workers: {alone / base:.2f} times as fast as one")
         huge = workloads.loops(6250)
-        memory = run_once(bench.vcgen(huge), 0.05)[1]
+        memory = run_once(bench.vcgen(huge), watches_memory=True)[1]
         [(checking, _)] = compare(bench.vcgen(huge, command="check", expected="checked"))
         print(f"{huge['acl'].count(chr(10))} lines: check {checking:.2f} s, verify {memory:.0f} MB")
 
