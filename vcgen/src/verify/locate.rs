@@ -3,7 +3,7 @@
 use std::iter::successors;
 use std::time::Instant;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use vcgen_logic::Term;
 use vcgen_solver::Proof;
 use vcgen_specs::aliases::{Combination, Refinement};
@@ -18,6 +18,8 @@ use crate::refute::{Counterexample, Entry, Oracle, Target};
 
 /// For one obligation, of the thousands under which it may fail.
 const MOST_NAMED_COMBINATIONS: usize = 16;
+/// After so many failures in one body, each further obligation gets only its first combination.
+const MOST_FAILURES_IN_FULL: usize = 32;
 const MOST_REFINEMENTS: usize = 3_000;
 
 /// One for each activation.
@@ -42,21 +44,22 @@ pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Ve
     let goal = prover.lean_goal(lowered, &violation);
     let ask = || (!prover.is_futile(&goal)).then(|| prover.try_quickly(&goal).ok()).flatten();
     let whole = prover.recall(&goal).or_else(ask);
-    let mut search = Search { task, lowered, prover, trivial: None };
-    let mut failed = FxHashSet::default();
+    let mut search = Search { task, lowered, prover, trivial: None, failures: 0 };
+    let mut failed: FxHashMap<_, Vec<Failure>> = FxHashMap::default();
     for (position, near) in near.into_iter().enumerate() {
         let check = &search.lowered.checks[position];
         let key @ (activation, kind, span) = (check.activation, check.claim.kind(), check.span);
-        if failed.contains(&key) {
+        // An obligation's later checks may fail under other combinations than its first.
+        if failed.get(&key).is_some_and(|it| search.has_enough(it)) {
             continue;
         }
-        let obligations = &mut bodies[activation].obligations;
         match near.or(whole).map_or_else(|| search.decide(position), Ok) {
-            Ok(proof) => obligations.push(Obligation::proved(kind, span, proof)),
+            Ok(proof) => bodies[activation].obligations.push(Obligation::proved(kind, span, proof)),
             Err(failures) => {
-                failed.insert(key);
-                obligations
-                    .extend(failures.into_iter().map(|it| Obligation::failed(kind, span, it)));
+                let reported = failures.iter().map(|it| Obligation::failed(kind, span, it.clone()));
+                bodies[activation].obligations.extend(reported);
+                search.failures += failures.len();
+                failed.entry(key).or_default().extend(failures);
             }
         }
     }
@@ -73,6 +76,8 @@ struct Search<'a> {
     prover: &'a Prover,
     /// All the checks that fold to true ask the same question.
     trivial: Option<Proof>,
+    /// Of the checks decided so far.
+    failures: usize,
 }
 
 /// One check under one combination.
@@ -88,6 +93,18 @@ struct Instance {
 type Decision = Result<Proof, Vec<Failure>>;
 
 impl<'a> Search<'a> {
+    /// Whether to stop naming the combinations under which one obligation fails.
+    fn has_enough(&self, found: &[Failure]) -> bool {
+        let is_single = self.lowered.activations.iter().all(|it| it.case.combination.is_some());
+        // Forced short cuts must name all that the plain way names, to be compared with it.
+        let is_flood = self.failures >= MOST_FAILURES_IN_FULL
+            && self.task.setting.short_cuts != ShortCuts::Always;
+        let is_costly =
+            |it: &Failure| matches!(it.status, FailureStatus::Timeout | FailureStatus::Error);
+        let most = if is_single || is_flood { 1 } else { MOST_NAMED_COMBINATIONS };
+        found.len() >= most || found.iter().any(is_costly)
+    }
+
     fn decide(&mut self, check: usize) -> Decision {
         let is_trivial = self.lowered.checks[check].is_trivial();
         if let Some(proof) = self.trivial.filter(|_| is_trivial) {
@@ -213,10 +230,8 @@ impl<'a> Search<'a> {
                 match self.settle(&instance) {
                     Ok(proof) => last_proof = Some(proof),
                     Err(failure) => {
-                        let is_costly =
-                            matches!(failure.status, FailureStatus::Timeout | FailureStatus::Error);
                         failures.push(*failure);
-                        if is_costly || failures.len() == MOST_NAMED_COMBINATIONS {
+                        if self.has_enough(&failures) {
                             break;
                         }
                     }

@@ -7,7 +7,12 @@ use libtest_mimic::Trial;
 use crate::sandbox::{Sandbox, failures, obligations, workspace};
 
 pub(crate) fn trials() -> Vec<Trial> {
-    crate::trials![short_cuts_change_no_verdict, a_long_body_fails_exactly_where_it_is_wrong]
+    crate::trials![
+        short_cuts_change_no_verdict,
+        each_conjunct_names_the_combinations_that_break_it,
+        a_flood_of_failures_is_cut_short_and_hides_none,
+        a_long_body_fails_exactly_where_it_is_wrong
+    ]
 }
 
 fn short_cuts_change_no_verdict() {
@@ -26,6 +31,34 @@ fn short_cuts_change_no_verdict() {
     });
     assert!(plain.0.len() > 100);
     assert_eq!(plain, tuned);
+}
+
+/// Five references have 52 combinations, so that one proof is for all of them.
+fn each_conjunct_names_the_combinations_that_break_it() {
+    let program = "proc p(a: &int, b: &int, c: &int, d: &int, e: &int)
+          requires disjoint(a, c) && disjoint(a, d) && disjoint(b, c)
+          ensures a == 1 && c == 3
+        { e := 5; a := 1; b := 2; c := 3; d := 4 }
+        | otherwise same";
+    let report = Sandbox::of(program).run("verify --format json a.acl").exits(1).json();
+    let named: Vec<_> = failures(&report).iter().map(|it| it["aliasing"].as_str()).collect();
+    for header in ["(a alias b)", "(c alias d)"] {
+        assert!(named.contains(&Some(header)), "{header} is not in {named:?}");
+    }
+    assert!(!named.contains(&Some("(b alias e)")));
+}
+
+fn a_flood_of_failures_is_cut_short_and_hides_none() {
+    let claims: String =
+        (1..=5).map(|n| format!("assert a + b + c + d + e != {n} * k;\n")).collect();
+    let program = format!(
+        "proc p(k: int, a: &int, b: &int, c: &int, d: &int, e: &int) {{\n{claims}}} | otherwise same"
+    );
+    let report = Sandbox::of(program).run("verify --format json a.acl").exits(1).json();
+    let aliased: Vec<_> =
+        failures(&report).into_iter().filter(|it| it["aliasing"].is_string()).collect();
+    let counts = [2, 3, 4, 5, 6].map(|line| aliased.iter().filter(|it| it["line"] == line).count());
+    assert_eq!(counts, [16, 16, 1, 1, 1]);
 }
 
 /// The last claim needs a fact from far away, and one that holds only inside the loop must not serve.
