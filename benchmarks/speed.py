@@ -133,13 +133,15 @@ def main():
         }
         for name, (texts, larger) in shapes.items():
             peers = [getattr(bench, peer)(texts) for peer in arguments.peers]
-            (own, memory), (longer, more), *theirs = compare(bench.vcgen(texts), bench.vcgen(larger), *peers)
+            (own, memory), *theirs = compare(bench.vcgen(texts), *peers)
             print(f"{name}: vcgen {own:.3f} s, {memory:.0f} MB")
             for peer, (seconds, megabytes) in zip(arguments.peers, theirs):
                 if seconds is None:
                     print(f"  {peer} was stopped after {PATIENCE} s")
                 else:
                     print(f"  {peer} {seconds:.2f} s, {megabytes:.0f} MB: {seconds / own:.1f} times as long")
+            # Apart from the peers: the run after one of theirs is slower, which would flatter this ratio.
+            (own, memory), (longer, more) = compare(bench.vcgen(texts), bench.vcgen(larger))
             growth = len(larger["acl"]) / len(texts["acl"])
             print(f"  at {growth:.1f} times the text: {longer / own:.1f} times the time, {more / memory:.1f} the memory", flush=True)
 
