@@ -83,9 +83,10 @@ def compare(*jobs):
     # Watching memory takes time, so the first round counts only for a command that is too slow to repeat.
     firsts = [run_once(job, watches_memory=True) for job in jobs]
     times = [[] for _ in jobs]
-    for _, (job, (first, _), own) in itertools.product(range(ROUNDS), list(zip(jobs, firsts, times))):
-        if first is not None and first + sum(own) < ENOUGH:
-            own.append(run_once(job, watches_memory=False)[0] or PATIENCE)
+    for _ in range(ROUNDS):
+        for job, (first, _), own in zip(jobs, firsts, times):
+            if first is not None and first + sum(own) < ENOUGH:
+                own.append(run_once(job, watches_memory=False)[0] or PATIENCE)
     return [(statistics.median(own) if own else first, memory) for own, (first, memory) in zip(times, firsts)]
 
 

@@ -62,9 +62,8 @@ pub(super) fn prove_case(task: Task, prover: &Prover, stability: Option<u32>) ->
         if doubted != so_far {
             continue;
         }
-        let is_cut_short = |it: &BodyOutcome| {
-            matches!(it.failure_status(), Some(FailureStatus::Timeout | FailureStatus::Error))
-        };
+        let is_cut_short =
+            |it: &BodyOutcome| it.failure_status().is_some_and(FailureStatus::is_cut_short);
         if stability.is_some() && !found.iter().any(is_cut_short) {
             pass_gates(task, &mut lowered, &mut found, prover);
         }

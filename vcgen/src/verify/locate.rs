@@ -12,7 +12,7 @@ use super::explain::{Fault, explain};
 use super::nearby;
 use super::prover::{Doubt, Prover, Verdict};
 use super::suspects::{Suspicion, suspicion};
-use super::{BodyOutcome, Failure, FailureStatus, Obligation};
+use super::{BodyOutcome, Failure, Obligation};
 use crate::lower::{Claim, Lowered, ShortCuts, Task};
 use crate::refute::{Counterexample, Entry, Oracle, Target};
 
@@ -99,10 +99,8 @@ impl<'a> Search<'a> {
         // Forced short cuts must name all that the plain way names, to be compared with it.
         let is_flood = self.failures >= MOST_FAILURES_IN_FULL
             && self.task.setting.short_cuts != ShortCuts::Always;
-        let is_costly =
-            |it: &Failure| matches!(it.status, FailureStatus::Timeout | FailureStatus::Error);
         let most = if is_single || is_flood { 1 } else { MOST_NAMED_COMBINATIONS };
-        found.len() >= most || found.iter().any(is_costly)
+        found.len() >= most || found.iter().any(|it| it.status.is_cut_short())
     }
 
     fn decide(&mut self, check: usize) -> Decision {

@@ -78,6 +78,13 @@ pub(crate) enum FailureStatus {
     Error,
 }
 
+impl FailureStatus {
+    /// Whether the solver gave no answer, so that more questions would only cost as much again.
+    pub(super) fn is_cut_short(self) -> bool {
+        matches!(self, Self::Timeout | Self::Error)
+    }
+}
+
 impl Obligation {
     pub(super) fn proved(kind: ObligationKind, span: Span, _: Proof) -> Self {
         Self { kind, span, failure: None }
