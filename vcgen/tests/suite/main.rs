@@ -6,6 +6,7 @@ mod arithmetic;
 mod caching;
 mod ci;
 mod commands;
+mod compatibility;
 mod derive;
 mod diagnostics;
 mod documents;
@@ -20,6 +21,7 @@ mod manual;
 mod marks;
 mod mutants;
 mod neovim;
+mod outputs;
 mod processes;
 mod programs;
 mod random;
@@ -27,8 +29,10 @@ mod renaming;
 mod reports;
 mod running;
 mod sandbox;
+mod selection;
 mod short_cuts;
 mod small_runs;
+mod text;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -59,6 +63,10 @@ fn main() {
     trials.extend(running::trials());
     trials.extend(short_cuts::trials());
     trials.extend(renaming::trials());
+    trials.extend(compatibility::trials());
+    trials.extend(outputs::trials());
+    trials.extend(selection::trials());
+    trials.extend(text::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
