@@ -5,9 +5,10 @@ use std::{env, io};
 
 use super::flags::Selection;
 use super::proving::Proving;
-use super::settings::SettingsFile;
+use super::settings::{Settings, SettingsFile};
 use super::{Exit, PROVER};
 use crate::lsp;
+use crate::verify::Options;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -18,22 +19,25 @@ pub(super) struct Arguments {
 
 pub(super) fn run(_: Arguments) -> io::Result<Exit> {
     let program = env::current_exe()?;
-    let was_shut_down = lsp::serve(Box::new(move || {
+    let prover = move || {
         let mut command = Command::new(&program);
         command.arg(PROVER);
         command
-    }))?;
+    };
+    let was_shut_down = lsp::serve(Box::new(prover), options(&Settings::default())?.cache)?;
     // The protocol asks for 1 after an exit with no shutdown.
     Ok(if was_shut_down { Exit::Success } else { Exit::NotProved })
 }
 
 pub(super) fn prove(file: SettingsFile) -> io::Result<Exit> {
     let options = match file.read() {
-        Ok(settings) => {
-            let selection = Selection { mode: settings.mode, only: Vec::new() };
-            Ok(Proving::default().options(&selection, &settings)?)
-        }
+        Ok(settings) => Ok(options(&settings)?),
         Err(error) => Err(error.explanation.message),
     };
     lsp::prove(options).map(|()| Exit::Success)
+}
+
+fn options(settings: &Settings) -> io::Result<Options> {
+    let selection = Selection { mode: settings.mode, only: Vec::new() };
+    Proving::default().options(&selection, settings)
 }

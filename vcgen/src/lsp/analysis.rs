@@ -1,7 +1,5 @@
 //! A checked program, with its places and errors in the protocol's terms.
 
-use std::path::Path;
-
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString, Position, Range,
     TextEdit, Uri,
@@ -9,12 +7,11 @@ use lsp_types::{
 use rustc_hash::FxHashMap;
 use vcgen_specs::{Checked, Diagnostic, FileId, Label, Loaded, Severity, Span, check, load};
 
-use super::files::{Buffers, Footprint, Reader, uri_of};
+use super::files::{Origin, Reader};
 use super::positions::Lines;
 
 pub(super) struct Analysis {
     pub(super) checked: Checked,
-    pub(super) footprint: Footprint,
     /// Of the root file.
     pub(super) comments: Vec<Span>,
     includes: FxHashMap<Span, FileId>,
@@ -22,16 +19,19 @@ pub(super) struct Analysis {
 }
 
 impl Analysis {
-    pub(super) fn new(name: &str, buffers: &Buffers) -> Result<Self, String> {
-        let reader = Reader::new(buffers);
-        let root = || reader.open(Path::new(name));
-        let Loaded { mut files, includes, .. } = load(root()?, &reader);
+    pub(super) fn new(origin: &Origin, reader: &Reader) -> Result<Self, String> {
+        let root = reader.open(origin)?;
+        let Loaded { mut files, includes, .. } = load(root.clone(), reader);
         let comments = files.swap_remove(0).comments;
-        let checked = check(root()?, &reader);
-        let files = checked.sources.files();
-        let files =
-            files.map(|(id, it)| (id, (uri_of(it, buffers), Lines::of(it.text())))).collect();
-        Ok(Self { checked, footprint: reader.into_footprint(), comments, includes, files })
+        let checked = check(root, reader);
+        let files = checked.sources.files().map(|(id, file)| {
+            let uri = match origin {
+                Origin::Buffer(uri) if id == FileId::ROOT => uri.parse().ok(),
+                _ => reader.uri_of(file),
+            };
+            (id, (uri, Lines::of(file.text())))
+        });
+        Ok(Self { files: files.collect(), checked, comments, includes })
     }
 
     /// Of the root file.
@@ -50,11 +50,23 @@ impl Analysis {
     }
 
     pub(super) fn range(&self, span: Span) -> Range {
-        self.files[&span.file].1.range(self.checked.sources[span.file].text(), span.range())
+        self.files[&span.file].1.range(span.range())
     }
 
     pub(super) fn location(&self, span: Span) -> Option<Location> {
-        Some(Location::new(self.files[&span.file].0.clone()?, self.range(span)))
+        Some(Location::new(self.uri(span.file)?, self.range(span)))
+    }
+
+    /// `None` for a file of the library.
+    pub(super) fn uri(&self, file: FileId) -> Option<Uri> {
+        self.files[&file].0.clone()
+    }
+
+    /// The top of the file that the root file includes at this offset.
+    pub(super) fn included_at(&self, offset: usize) -> Option<Span> {
+        let is_here = |at: &Span| at.file == FileId::ROOT && at.range().contains(&offset);
+        let (_, &file) = self.includes.iter().find(|(at, _)| is_here(at))?;
+        Some(Span { file, start: 0, end: 0 })
     }
 
     /// The span itself, or the `include` by which the root file reaches it.

@@ -14,7 +14,7 @@ pub(super) struct Run {
     /// Tells its events from those of a run that was dropped.
     pub(super) number: u64,
     /// Of the document.
-    pub(super) name: String,
+    pub(super) uri: String,
     child: Child,
 }
 
@@ -27,12 +27,13 @@ impl Run {
     ) -> io::Result<Self> {
         let (line, mut command) = (serde_json::to_string(&job)?, command());
         // The settings are those of the document's folder.
-        if let Some(folder) = Path::new(&job.name).ancestors().skip(1).find(|it| it.is_dir()) {
+        let path = Path::new(&job.buffers[&job.uri].name);
+        if let Some(folder) = path.ancestors().skip(1).find(|it| it.is_dir()) {
             command.current_dir(folder);
         }
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
-        let run = Self { number, name: job.name, child };
+        let run = Self { number, uri: job.uri, child };
         let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new().spawn(move || {
             // If this fails, the process has ended, and its status tells.

@@ -7,21 +7,22 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+use super::uris::{file_uri, name_of, real_name};
 
-/// By the name of the file: its real path or, if it has none, its URI.
+/// By URI. Through links, several may hold one file, each with a text of its own.
 pub(super) type Buffers = BTreeMap<String, Buffer>;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Buffer {
-    /// As the editor spells it.
     pub(super) uri: Uri,
+    /// Of the file that the URI leads to.
+    pub(super) name: String,
     pub(super) version: Option<i32>,
-    pub(super) text: String,
+    /// `None` after a message that may have changed it was lost.
+    pub(super) text: Option<String>,
 }
 
 /// Notes what it reads, so that a change to any of it can be noticed.
@@ -30,28 +31,74 @@ pub(super) struct Reader<'a> {
     read: RefCell<Footprint>,
 }
 
-/// Each path that was tried, with a hash of the file if there was one.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Origin {
+    /// By its URI.
+    Buffer(String),
+    /// The buffers that hold this file or, if none does, the disk.
+    File(PathBuf),
+}
+
+/// All that was tried, each with the file's name and hash, or why it could not be read.
 #[derive(Default)]
-pub(super) struct Footprint(BTreeMap<PathBuf, Option<blake3::Hash>>);
+pub(super) struct Footprint(BTreeMap<Origin, Result<(String, blake3::Hash), String>>);
+
+impl Buffer {
+    pub(super) fn new(uri: Uri, version: Option<i32>, text: Option<String>) -> Self {
+        Self { name: name_of(&uri), uri, version, text }
+    }
+
+    fn input(&self) -> Result<Input, String> {
+        let text = self.text.as_ref().ok_or(
+            "a message from the editor could not be read, so this file's text is unknown; \
+             remove any invalid Unicode from it, and edit or reopen it",
+        )?;
+        // A byte-order mark keeps the checker from guessing at the encoding. One in the text is a
+        // column to the editor.
+        let text = match text.strip_prefix('\u{feff}') {
+            Some(rest) => format!("\u{feff} {rest}"),
+            None => format!("\u{feff}{text}"),
+        };
+        Ok(Input { identity: self.name.clone(), name: self.name.clone(), bytes: text.into() })
+    }
+}
 
 impl<'a> Reader<'a> {
     pub(super) fn new(buffers: &'a Buffers) -> Self {
         Self { buffers, read: RefCell::default() }
     }
 
-    pub(super) fn open(&self, path: &Path) -> Result<Input, String> {
-        let name = real_name(path);
-        let bytes = match self.buffers.get(&name) {
-            // The checker would drop a byte-order mark, but the editor counts it as a column.
-            Some(Buffer { text, .. }) => Ok(match text.strip_prefix('\u{feff}') {
-                Some(rest) => format!(" {rest}").into_bytes(),
-                None => text.clone().into_bytes(),
-            }),
-            None => read_regular_file(path),
+    pub(super) fn open(&self, origin: &Origin) -> Result<Input, String> {
+        let input = match origin {
+            Origin::Buffer(uri) => {
+                self.buffers.get(uri).map_or(Err("it is not open".to_owned()), Buffer::input)
+            }
+            Origin::File(path) => self.file(path),
         };
-        let hash = bytes.as_deref().ok().map(blake3::hash);
-        self.read.borrow_mut().0.insert(path.to_owned(), hash);
-        Ok(Input { identity: name.clone(), name, bytes: bytes? })
+        let summary = input.as_ref().map(|input| (input.name.clone(), blake3::hash(&input.bytes)));
+        self.read.borrow_mut().0.insert(origin.clone(), summary.map_err(String::clone));
+        input
+    }
+
+    fn file(&self, path: &Path) -> Result<Input, String> {
+        let name = real_name(path);
+        let mut holders = self.buffers.values().filter(|buffer| buffer.name == name);
+        let Some(first) = holders.next() else {
+            return Ok(Input { identity: name.clone(), name, bytes: read_regular_file(path)? });
+        };
+        if holders.any(|other| other.text != first.text) {
+            return Err("it is open under several paths, and their texts differ".to_owned());
+        }
+        first.input()
+    }
+
+    /// `None` for the standard library, which is in no file.
+    pub(super) fn uri_of(&self, file: &SourceFile) -> Option<Uri> {
+        match self.buffers.values().find(|buffer| buffer.name == file.identity) {
+            _ if file.is_standard => None,
+            Some(buffer) => Some(buffer.uri.clone()),
+            None => file_uri(&file.identity),
+        }
     }
 
     pub(super) fn into_footprint(self) -> Footprint {
@@ -61,14 +108,14 @@ impl<'a> Reader<'a> {
 
 impl Includes for Reader<'_> {
     fn read(&self, from: &SourceFile, path: &str) -> Result<Input, String> {
-        self.open(&Path::new(&from.identity).with_file_name("").join(path))
+        self.open(&Origin::File(Path::new(&from.identity).with_file_name("").join(path)))
     }
 }
 
 impl Footprint {
     pub(super) fn is_current(&self, buffers: &Buffers) -> bool {
         let reader = Reader::new(buffers);
-        self.0.keys().for_each(|path| drop(reader.open(path)));
+        self.0.keys().for_each(|origin| drop(reader.open(origin)));
         reader.into_footprint().0 == self.0
     }
 }
@@ -82,27 +129,4 @@ fn read_regular_file(path: &Path) -> Result<Vec<u8>, String> {
     let read = |file: File| file.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes);
     File::open(path).and_then(read).map_err(|error| error.kind().to_string())?;
     Ok(bytes)
-}
-
-/// The same for every spelling of a path, even before the file is first saved.
-pub(super) fn real_name(path: &Path) -> String {
-    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    let real = path.canonicalize().ok().or_else(unsaved);
-    real.as_deref().unwrap_or(path).to_string_lossy().into_owned()
-}
-
-pub(super) fn name_of(uri: &Uri) -> String {
-    if !uri.as_str().starts_with("file:") {
-        return uri.as_str().to_owned();
-    }
-    real_name(Path::new(&*percent_decode_str(uri.path().as_str()).decode_utf8_lossy()))
-}
-
-/// `None` for the standard library, which is in no file.
-pub(super) fn uri_of(file: &SourceFile, buffers: &Buffers) -> Option<Uri> {
-    match buffers.get(&file.identity) {
-        _ if file.is_standard => None,
-        Some(buffer) => Some(buffer.uri.clone()),
-        None => format!("file://{}", utf8_percent_encode(&file.identity, ESCAPED)).parse().ok(),
-    }
 }

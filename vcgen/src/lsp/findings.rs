@@ -1,12 +1,15 @@
 //! What the proofs of one document found, as the editor shows it.
 
-use lsp_types::{CodeLens, Command, InlayHint, InlayHintLabel, NumberOrString, Position};
+use lsp_types::{
+    CodeLens, Command, DiagnosticSeverity, InlayHint, InlayHintLabel, NumberOrString, Position,
+    Range,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use vcgen_specs::program::{Code, Program, RoutineId, RoutineKind};
 use vcgen_specs::{Diagnostic, FileId, Span};
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, general_error};
 use super::fixes::Fix;
 use crate::infer::insert_annotations;
 use crate::verify::{BodyOutcome, Failure, FailureStatus, Outcome};
@@ -31,6 +34,19 @@ impl Findings {
         let bodies = analysis.checked.program.iter().flat_map(bodies);
         let lenses = bodies.map(|(_, span)| lens(analysis, span, status)).collect();
         Self { lenses, ..Self::default() }
+    }
+
+    /// The statuses, for an editor that would not keep lenses up to date.
+    pub(super) fn lenses_as_diagnostics(&self) -> impl Iterator<Item = lsp_types::Diagnostic> {
+        let lenses = self.lenses.iter();
+        lenses.filter_map(|lens| Some(remark(lens.range, "status", &lens.command.as_ref()?.title)))
+    }
+
+    pub(super) fn hints_as_diagnostics(&self) -> impl Iterator<Item = lsp_types::Diagnostic> {
+        self.hints.iter().filter_map(|hint| {
+            let InlayHintLabel::String(text) = &hint.label else { return None };
+            Some(remark(Range::new(hint.position, hint.position), "hint", text))
+        })
     }
 
     /// A body that the outcome leaves out is pending.
@@ -151,6 +167,12 @@ fn explain(failure: &Failure) -> Diagnostic {
 fn lens(analysis: &Analysis, span: Span, status: &str) -> CodeLens {
     let command = Some(Command::new(status.to_owned(), String::new(), None));
     CodeLens { range: analysis.range(span), command, data: None }
+}
+
+fn remark(range: Range, code: &str, text: &str) -> lsp_types::Diagnostic {
+    let severity = Some(DiagnosticSeverity::HINT);
+    let code = Some(NumberOrString::String(code.to_owned()));
+    lsp_types::Diagnostic { range, severity, code, ..general_error(text.to_owned()) }
 }
 
 fn hint(position: Position, text: String) -> InlayHint {

@@ -5,12 +5,15 @@ mod background;
 mod files;
 mod findings;
 mod fixes;
+mod library;
 mod names;
 mod navigation;
 mod positions;
 mod prover;
 mod requests;
 mod server;
+mod transport;
+mod uris;
 mod workspace;
 
 use std::panic::{self, AssertUnwindSafe};
@@ -25,7 +28,7 @@ pub(crate) type ProverCommand = Box<dyn Fn() -> Command>;
 /// What the server waits for. A number is that of a prover's run.
 enum Event {
     Message(lsp_server::Message),
-    Malformed,
+    Malformed(transport::Remains),
     Disconnected,
     Found(u64, findings::Findings),
     Ended(u64),

@@ -1,15 +1,15 @@
 //! References and renaming, over every program that has the name's file in it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 use lsp_types::{Location, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
 use vcgen_specs::{FileId, Span};
 use walkdir::{DirEntry, WalkDir};
 
 use super::analysis::Analysis;
-use super::files::{Reader, real_name};
+use super::files::{Buffer, Origin, Reader};
 use super::navigation;
+use super::uris::{name_of, real_name};
 use super::workspace::Workspace;
 
 pub(super) fn references(
@@ -30,13 +30,27 @@ pub(super) fn rename(
     at: &TextDocumentPositionParams,
     new_name: &str,
 ) -> Result<WorkspaceEdit, String> {
+    // A file whose text is in doubt may use the name.
+    for Buffer { name, .. } in workspace.buffers.values() {
+        let input = Reader::new(&workspace.buffers).open(&Origin::File(name.into()));
+        input.map_err(|why| format!("in `{name}`: {why}"))?;
+    }
     let places = gather(workspace, at, |analysis, file, offset| {
         navigation::rename(&analysis.checked, file, offset, new_name)
     })?;
-    let edit = |it: &Location| TextEdit::new(it.range, new_name.to_owned());
-    let files = places.chunk_by(|a, b| a.uri == b.uri);
-    let changes = files.map(|file| (file[0].uri.clone(), file.iter().map(edit).collect()));
-    Ok(WorkspaceEdit::new(changes.collect()))
+    let mut files = BTreeMap::new();
+    for places in places.chunk_by(|a, b| a.uri == b.uri) {
+        let edits = places.iter().map(|place| TextEdit::new(place.range, new_name.to_owned()));
+        files.insert(name_of(&places[0].uri), (&places[0].uri, edits.collect::<Vec<_>>()));
+    }
+    let mut changes = Vec::new();
+    for (name, (uri, edits)) in files {
+        // Every buffer that holds the file gets the edits, so that none comes to differ.
+        let holders = workspace.buffers.values().filter(|buffer| buffer.name == name);
+        let others = holders.map(|buffer| &buffer.uri).filter(|&other| other != uri);
+        changes.extend(others.chain([uri]).map(|uri| (uri.clone(), edits.clone())));
+    }
+    Ok(WorkspaceEdit::new(changes.into_iter().collect()))
 }
 
 /// In order of file and position, each place once.
@@ -52,13 +66,14 @@ fn gather(
         places.extend(found.map(|it| ((it.uri.as_str().to_owned(), it.range.start), it)));
         Ok::<_, String>(())
     };
-    let (own, _) = workspace.document(&at.text_document.uri)?;
+    let own = workspace.analysis(&at.text_document.uri)?;
     let (sources, offset) = (&own.checked.sources, own.offset(at.position));
     add(own, FileId::ROOT, offset)?;
     if let Some(declaration) = navigation::definition(&own.checked, FileId::ROOT, offset) {
         let home = &sources[declaration.file].identity;
         for name in possible_users(workspace, &sources[FileId::ROOT].identity) {
-            let input = Reader::new(&workspace.buffers).open(Path::new(&name));
+            let (origin, reader) = (Origin::File((&name).into()), Reader::new(&workspace.buffers));
+            let input = reader.open(&origin);
             let may_use = |bytes: &[u8]| {
                 // A zero byte may mean UTF-16.
                 let text = String::from_utf8_lossy(bytes).replace('\0', "");
@@ -67,7 +82,7 @@ fn gather(
             if name != *home && !input.is_ok_and(|it| may_use(&it.bytes)) {
                 continue;
             }
-            let other = Analysis::new(&name, &workspace.buffers)?;
+            let other = Analysis::new(&origin, &reader)?;
             let mut files = other.checked.sources.files();
             if let Some((file, _)) = files.find(|(_, it)| it.identity == *home) {
                 let added = add(&other, file, declaration.start as usize);
@@ -84,8 +99,10 @@ fn possible_users(workspace: &Workspace, own: &str) -> BTreeSet<String> {
         |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
     let folders = BTreeSet::from_iter(&workspace.folders).into_iter();
     let entries = folders.flat_map(|it| WalkDir::new(it).into_iter().filter_entry(is_shown));
-    let sources =
-        entries.flatten().filter(|it| it.path().extension().is_some_and(|it| it == "acl"));
-    let names = sources.map(|it| real_name(it.path())).chain(workspace.buffers.keys().cloned());
+    let sources = entries
+        .flatten()
+        .filter(|it| it.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("acl")));
+    let open = workspace.buffers.values().map(|buffer| buffer.name.clone());
+    let names = sources.map(|it| real_name(it.path())).chain(open);
     names.filter(|name| name != own).collect()
 }

@@ -11,7 +11,7 @@ use vcgen_specs::program::ObligationKind;
 use vcgen_specs::{FileId, Span, with_large_stack};
 
 use super::analysis::{Analysis, general_error};
-use super::files::Buffers;
+use super::files::{Buffers, Origin, Reader};
 use super::findings::{BROKEN, Findings};
 use super::fixes::Fix;
 use crate::derive::derive;
@@ -30,7 +30,7 @@ const CANDIDATE_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Job {
-    pub(super) name: String,
+    pub(super) uri: String,
     /// Every file of the program, as the server saw it.
     pub(super) buffers: Buffers,
 }
@@ -39,13 +39,14 @@ pub(super) struct Job {
 pub(crate) fn prove(options: Result<Options, String>) -> io::Result<()> {
     let mut line = String::new();
     io::stdin().read_line(&mut line)?;
-    let Job { name, buffers } = serde_json::from_str(&line)?;
+    let Job { uri, buffers } = serde_json::from_str(&line)?;
     // The input ends when the server does, however it does.
     thread::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         process::exit(0)
     });
-    let analysis = Analysis::new(&name, &buffers).map_err(io::Error::other)?;
+    let analysis = Analysis::new(&Origin::Buffer(uri), &Reader::new(&buffers));
+    let analysis = analysis.map_err(io::Error::other)?;
     match options {
         Ok(options) => prove_in_passes(&analysis, &options),
         Err(cause) => {

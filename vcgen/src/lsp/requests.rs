@@ -4,8 +4,8 @@ use lsp_server::{ErrorCode, Request, Response};
 use lsp_types::request::{self, Request as Method};
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DocumentFormattingParams,
-    DocumentSymbol, DocumentSymbolResponse, GotoDefinitionResponse, Hover, HoverContents,
-    HoverParams, MarkupContent, MarkupKind, TextEdit, WorkspaceEdit,
+    DocumentSymbol, DocumentSymbolResponse, Hover, HoverContents, HoverParams, Location,
+    MarkupContent, MarkupKind, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
 };
 use serde_json::{Value, json};
 use vcgen_specs::{FileId, Input};
@@ -13,7 +13,7 @@ use vcgen_specs::{FileId, Input};
 use super::analysis::Analysis;
 use super::navigation::{self, Symbol, SymbolKind};
 use super::workspace::Workspace;
-use super::{fixes, names, survive};
+use super::{fixes, library, names, survive};
 
 pub(super) fn capabilities() -> Value {
     let whole_text = lsp_types::TextDocumentSyncKind::FULL;
@@ -39,24 +39,20 @@ pub(super) fn answer(workspace: &Workspace, asked: Request) -> Response {
             reply::<CodeActionRequest>(asked, |it| quick_fixes(workspace, it).map(Some))
         }
         CodeLensRequest::METHOD => reply::<CodeLensRequest>(asked, |it| {
-            Ok(Some(workspace.document(&it.text_document.uri)?.1.lenses.clone()))
+            Ok(Some(workspace.findings(&it.text_document.uri)?.lenses.clone()))
         }),
         DocumentSymbolRequest::METHOD => reply::<DocumentSymbolRequest>(asked, |it| {
-            let (analysis, _) = workspace.document(&it.text_document.uri)?;
+            let analysis = workspace.analysis(&it.text_document.uri)?;
             let outline = navigation::outline(&analysis.checked, FileId::ROOT);
             Ok(Some(DocumentSymbolResponse::Nested(symbols(analysis, outline))))
         }),
         Formatting::METHOD => reply::<Formatting>(asked, |it| format(workspace, it)),
         GotoDefinition::METHOD => reply::<GotoDefinition>(asked, |it| {
-            let at = it.text_document_position_params;
-            let (analysis, _) = workspace.document(&at.text_document.uri)?;
-            let offset = analysis.offset(at.position);
-            let span = navigation::definition(&analysis.checked, FileId::ROOT, offset);
-            Ok(span.and_then(|it| analysis.location(it)).map(GotoDefinitionResponse::Scalar))
+            Ok(definition(workspace, it.text_document_position_params)?.map(Into::into))
         }),
         HoverRequest::METHOD => reply::<HoverRequest>(asked, |it| hover(workspace, it)),
         InlayHintRequest::METHOD => reply::<InlayHintRequest>(asked, |it| {
-            let hints = workspace.document(&it.text_document.uri)?.1.hints.iter();
+            let hints = workspace.findings(&it.text_document.uri)?.hints.iter();
             let wanted = it.range.start..=it.range.end;
             Ok(Some(hints.filter(|hint| wanted.contains(&hint.position)).cloned().collect()))
         }),
@@ -85,9 +81,25 @@ fn reply<M: Method>(
     }
 }
 
+fn definition(
+    workspace: &Workspace,
+    at: TextDocumentPositionParams,
+) -> Result<Option<Location>, String> {
+    let analysis = workspace.analysis(&at.text_document.uri)?;
+    let offset = analysis.offset(at.position);
+    let found = navigation::definition(&analysis.checked, FileId::ROOT, offset);
+    let Some(span) = found.or_else(|| analysis.included_at(offset)) else { return Ok(None) };
+    let file = &analysis.checked.sources[span.file];
+    if !file.is_standard {
+        return Ok(analysis.location(span));
+    }
+    let uri = library::copy(file, workspace.cache.as_deref())?;
+    Ok(Some(Location::new(uri, analysis.range(span))))
+}
+
 fn hover(workspace: &Workspace, asked: HoverParams) -> Result<Option<Hover>, String> {
     let at = asked.text_document_position_params;
-    let (analysis, _) = workspace.document(&at.text_document.uri)?;
+    let analysis = workspace.analysis(&at.text_document.uri)?;
     let found = navigation::hover(&analysis.checked, FileId::ROOT, analysis.offset(at.position));
     Ok(found.map(|(span, value)| Hover {
         contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }),
@@ -100,7 +112,7 @@ fn quick_fixes(
     asked: CodeActionParams,
 ) -> Result<CodeActionResponse, String> {
     let uri = asked.text_document.uri;
-    let (analysis, findings) = workspace.document(&uri)?;
+    let (analysis, findings) = (workspace.analysis(&uri)?, workspace.findings(&uri)?);
     if asked.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
         return Ok(Vec::new());
     }
@@ -123,7 +135,7 @@ fn format(
     workspace: &Workspace,
     asked: DocumentFormattingParams,
 ) -> Result<Option<Vec<TextEdit>>, String> {
-    let (analysis, _) = workspace.document(&asked.text_document.uri)?;
+    let analysis = workspace.analysis(&asked.text_document.uri)?;
     let name = analysis.checked.sources[FileId::ROOT].name.clone();
     let input = Input { identity: name.clone(), name, bytes: analysis.text().into() };
     Ok(vcgen_specs::format(input).ok().map(|text| Vec::from_iter(analysis.edit_to(&text))))

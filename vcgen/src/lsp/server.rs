@@ -1,19 +1,20 @@
 //! The server's loop: the protocol's life cycle, edits, and when to prove what.
 
 use std::io;
+use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    PublishDiagnosticsParams,
+    DidChangeTextDocumentParams, DidOpenTextDocumentParams, PublishDiagnosticsParams, Uri,
 };
 use serde_json::{Value, from_value, json};
 
 use super::background::Run;
-use super::files::{Buffer, name_of};
+use super::files::Buffer;
+use super::transport::{Remains, listen, send};
+use super::uris::name_of;
 use super::workspace::Workspace;
 use super::{Event, ProverCommand, requests};
 
@@ -22,9 +23,13 @@ const PAUSE: Duration = Duration::from_millis(150);
 
 const SETTINGS: &str = "vcgen.toml";
 
+const OPEN: &str = "textDocument/didOpen";
+const CHANGE: &str = "textDocument/didChange";
+const CLOSE: &str = "textDocument/didClose";
+
 enum Phase {
     Starting,
-    /// With the client's capabilities for the workspace.
+    /// With the parameters of `initialize`.
     Serving(Value),
     ShutDown,
 }
@@ -35,7 +40,7 @@ struct Server {
     prover: ProverCommand,
     /// One at a time, since each uses every core.
     run: Option<Run>,
-    /// The document that was edited last is proved first.
+    /// The URI of the document that was edited last, which is proved first.
     edited: String,
     quiet_at: Instant,
     events: Sender<Event>,
@@ -44,12 +49,12 @@ struct Server {
 }
 
 /// Speaks on standard input and output. Tells whether the client shut it down before leaving.
-pub(crate) fn serve(prover: ProverCommand) -> io::Result<bool> {
+pub(crate) fn serve(prover: ProverCommand, cache: Option<PathBuf>) -> io::Result<bool> {
     let (events, inbox) = mpsc::channel();
     listen(events.clone());
     let mut server = Server {
         phase: Phase::Starting,
-        workspace: Workspace::default(),
+        workspace: Workspace { cache, ..Workspace::default() },
         prover,
         run: None,
         edited: String::new(),
@@ -69,36 +74,30 @@ pub(crate) fn serve(prover: ProverCommand) -> io::Result<bool> {
             Err(RecvTimeoutError::Disconnected) | Ok(Event::Disconnected) => break,
             Ok(Event::Message(Message::Notification(it))) if it.method == "exit" => break,
             Ok(Event::Message(Message::Notification(it))) => server.take_note(it)?,
+            // Even with an id, such a message tells what is in a buffer.
+            Ok(Event::Message(Message::Request(Request { id, method, params })))
+                if [OPEN, CHANGE, CLOSE].contains(&method.as_str()) =>
+            {
+                server.take_note(Notification { method, params })?;
+                send(Response::new_ok(id, ()))?;
+            }
             Ok(Event::Message(Message::Request(it))) => send(server.answer(it)?)?,
             Ok(Event::Message(Message::Response(_))) => {}
-            Ok(Event::Malformed) => complain("a message from the editor is malformed")?,
+            Ok(Event::Malformed(remains)) => server.recover(remains)?,
             Ok(Event::Found(number, findings)) => {
                 let run = server.run.as_ref().filter(|it| it.number == number);
-                let Some(name) = run.map(|it| it.name.clone()) else { continue };
-                let document = server.workspace.documents.entry(name.clone());
+                let Some(uri) = run.map(|it| it.uri.clone()) else { continue };
+                let document = server.workspace.documents.entry(uri.clone());
                 document.and_modify(|it| it.findings = findings);
-                server.publish(&[name])?;
+                server.publish(&[uri])?;
             }
             Ok(Event::Ended(number)) => {
                 let Some(run) = server.run.take_if(|it| it.number == number) else { continue };
-                server.conclude(run.name.clone(), run.finish())?;
+                server.conclude(run.uri.clone(), run.finish())?;
             }
         }
     }
     Ok(matches!(server.phase, Phase::ShutDown))
-}
-
-fn listen(events: Sender<Event>) {
-    thread::spawn(move || {
-        loop {
-            let _ = events.send(match Message::read(&mut io::stdin().lock()) {
-                Ok(Some(message)) => Event::Message(message),
-                Err(error) if error.kind() == io::ErrorKind::InvalidData => Event::Malformed,
-                Ok(None) | Err(_) => break,
-            });
-        }
-        let _ = events.send(Event::Disconnected);
-    });
 }
 
 impl Server {
@@ -112,7 +111,7 @@ impl Server {
                 let uris = listed.map(|it| &it["uri"]).chain([&parameters["rootUri"]]);
                 let uris = uris.filter_map(|it| it.as_str()?.parse().ok());
                 self.workspace.folders = uris.map(|it| name_of(&it).into()).collect();
-                self.phase = Phase::Serving(parameters["capabilities"]["workspace"].clone());
+                self.phase = Phase::Serving(parameters.clone());
                 let about = json!({ "name": "vcgen", "version": env!("CARGO_PKG_VERSION") });
                 let capabilities = requests::capabilities();
                 Response::new_ok(id, json!({ "capabilities": capabilities, "serverInfo": about }))
@@ -137,6 +136,7 @@ impl Server {
         if !matches!(self.phase, Phase::Serving(_)) {
             return Ok(());
         }
+        let uri = params["textDocument"]["uri"].as_str().and_then(|uri| uri.parse().ok());
         match method.as_str() {
             "initialized" if self.supports("didChangeWatchedFiles", "dynamicRegistration") => {
                 let method = "workspace/didChangeWatchedFiles";
@@ -146,27 +146,27 @@ impl Server {
                 let wish = json!({ "id": method, "method": method, "registerOptions": options });
                 self.ask("client/registerCapability", json!({ "registrations": [wish] }))?;
             }
-            "textDocument/didOpen" => {
+            OPEN => {
                 let Ok(DidOpenTextDocumentParams { text_document: it }) = from_value(params) else {
-                    return complain("the editor opened a document with bad parameters");
+                    return self.lose(uri, "the editor opened a document with bad parameters");
                 };
-                self.store(Buffer { uri: it.uri, version: Some(it.version), text: it.text });
+                return self.store(Buffer::new(it.uri, Some(it.version), Some(it.text)));
             }
-            "textDocument/didChange" => {
-                let change = from_value(params).ok().and_then(whole_text);
-                let Some(buffer) = change else {
-                    return complain("the editor sent a change without the document's whole text");
+            CHANGE => {
+                let Some(new) = from_value(params).ok().and_then(whole_text) else {
+                    return self.lose(uri, "the editor sent a change without the whole text");
                 };
-                self.store(buffer);
+                let old = self.workspace.buffers.get(new.uri.as_str());
+                if old.is_some_and(|old| old.version > new.version) {
+                    return self.lose(uri, "the editor sent changes out of order");
+                }
+                return self.store(new);
             }
-            "textDocument/didClose" => {
-                let Ok(DidCloseTextDocumentParams { text_document: it }) = from_value(params)
-                else {
-                    return complain("the editor closed a document with bad parameters");
+            CLOSE => {
+                let Some(uri) = uri else {
+                    return self.lose(None, "the editor closed a document with bad parameters");
                 };
-                self.workspace.buffers.retain(|_, buffer| buffer.uri != it.uri);
-                self.run.take_if(|run| !self.workspace.buffers.contains_key(&run.name));
-                send_diagnostics(PublishDiagnosticsParams::new(it.uri, Vec::new(), None))?;
+                return self.close(uri);
             }
             "workspace/didChangeWatchedFiles" => {
                 let changes = params["changes"].as_array().into_iter().flatten();
@@ -180,45 +180,96 @@ impl Server {
         self.update()
     }
 
-    fn store(&mut self, buffer: Buffer) {
-        self.edited = name_of(&buffer.uri);
+    fn recover(&mut self, remains: Remains) -> io::Result<()> {
+        const CAUSE: &str = "a message from the editor is not valid JSON-RPC in valid Unicode";
+        match (remains.method.as_deref(), remains.uri()) {
+            (Some(CLOSE), Some(uri)) => self.close(uri)?,
+            (None | Some(OPEN | CHANGE | CLOSE), uri) => self.lose(uri, CAUSE)?,
+            _ => complain(CAUSE)?,
+        }
+        let refusal = |id| Response::new_err(id, ErrorCode::ParseError as i32, CAUSE.to_owned());
+        remains.id.map(refusal).map_or(Ok(()), send)
+    }
+
+    /// Forgets the text of a document that may have changed; with no URI, that could be any.
+    fn lose(&mut self, uri: Option<Uri>, cause: &str) -> io::Result<()> {
+        complain(cause)?;
+        match uri {
+            _ if !matches!(self.phase, Phase::Serving(_)) => Ok(()),
+            Some(uri) => self.store(Buffer::new(uri, None, None)),
+            None => {
+                for buffer in self.workspace.buffers.values_mut() {
+                    (buffer.version, buffer.text) = (None, None);
+                }
+                self.update()
+            }
+        }
+    }
+
+    fn store(&mut self, buffer: Buffer) -> io::Result<()> {
+        self.edited = buffer.uri.as_str().to_owned();
         // Whatever is being proved gives way to the document in hand.
-        self.run.take_if(|run| run.name != self.edited);
+        self.run.take_if(|run| run.uri != self.edited);
         self.workspace.buffers.insert(self.edited.clone(), buffer);
+        let mut changed = self.check();
+        // Even if its text is the same: editors discard what was sent for an earlier version.
+        if !changed.contains(&self.edited) {
+            changed.push(self.edited.clone());
+        }
+        self.publish(&changed)
+    }
+
+    fn close(&mut self, uri: Uri) -> io::Result<()> {
+        self.workspace.buffers.remove(uri.as_str());
+        self.run.take_if(|run| run.uri == uri.as_str());
+        send_diagnostics(PublishDiagnosticsParams::new(uri, Vec::new(), None))?;
+        self.update()
     }
 
     fn update(&mut self) -> io::Result<()> {
+        let changed = self.check();
+        if changed.is_empty() { Ok(()) } else { self.publish(&changed) }
+    }
+
+    /// Gives the documents that changed, and puts off their proofs.
+    fn check(&mut self) -> Vec<String> {
         let changed = self.workspace.update();
-        if changed.is_empty() {
-            return Ok(());
+        self.run.take_if(|run| changed.contains(&run.uri));
+        if !changed.is_empty() {
+            self.quiet_at = Instant::now() + PAUSE;
         }
-        self.run.take_if(|run| changed.contains(&run.name));
-        self.quiet_at = Instant::now() + PAUSE;
-        self.publish(&changed)
+        changed
     }
 
     fn start_proofs(&mut self) -> io::Result<()> {
         let Some(job) = self.workspace.next_job(&self.edited) else { return Ok(()) };
-        let name = job.name.clone();
+        let uri = job.uri.clone();
         self.counter += 1;
         match Run::start(&self.prover, job, self.counter, self.events.clone()) {
             Ok(run) => self.run = Some(run),
-            Err(cause) => self.conclude(name, Err(cause))?,
+            Err(cause) => self.conclude(uri, Err(cause))?,
         }
         Ok(())
     }
 
-    fn conclude(&mut self, name: String, ending: io::Result<()>) -> io::Result<()> {
+    fn conclude(&mut self, uri: String, ending: io::Result<()>) -> io::Result<()> {
         let has_news = ending.is_err();
-        self.workspace.documents.entry(name.clone()).and_modify(|it| it.conclude(ending));
-        if has_news { self.publish(&[name]) } else { Ok(()) }
+        self.workspace.documents.entry(uri.clone()).and_modify(|it| it.conclude(ending));
+        if has_news { self.publish(&[uri]) } else { Ok(()) }
     }
 
     /// Sends the documents' diagnostics, and has the client ask again for the rest.
-    fn publish(&mut self, names: &[String]) -> io::Result<()> {
-        for name in names {
-            let Buffer { uri, version, .. } = &self.workspace.buffers[name];
-            let diagnostics = self.workspace.documents[name].diagnostics();
+    fn publish(&mut self, uris: &[String]) -> io::Result<()> {
+        for key in uris {
+            let Buffer { uri, version, .. } = &self.workspace.buffers[key];
+            let document = &self.workspace.documents[key];
+            let mut diagnostics = document.diagnostics();
+            if self.needs_status_diagnostics() {
+                diagnostics.extend(document.findings.lenses_as_diagnostics());
+                if !self.supports("inlayHint", "refreshSupport") {
+                    diagnostics.extend(document.findings.hints_as_diagnostics());
+                }
+            }
             send_diagnostics(PublishDiagnosticsParams::new(uri.clone(), diagnostics, *version))?;
         }
         for feature in ["codeLens", "inlayHint"] {
@@ -230,7 +281,17 @@ impl Server {
     }
 
     fn supports(&self, feature: &str, ability: &str) -> bool {
-        matches!(&self.phase, Phase::Serving(client) if client[feature][ability] == true)
+        let Phase::Serving(client) = &self.phase else { return false };
+        client["capabilities"]["workspace"][feature][ability] == true
+    }
+
+    /// Without lenses that follow the proofs, a pending body would look like a proved one.
+    fn needs_status_diagnostics(&self) -> bool {
+        let Phase::Serving(client) = &self.phase else { return false };
+        client["initializationOptions"]["statusDiagnostics"].as_bool().unwrap_or_else(|| {
+            client["capabilities"]["textDocument"]["publishDiagnostics"].is_object()
+                && !self.supports("codeLens", "refreshSupport")
+        })
     }
 
     fn ask(&mut self, method: &str, parameters: Value) -> io::Result<()> {
@@ -241,11 +302,7 @@ impl Server {
 
 fn whole_text(mut change: DidChangeTextDocumentParams) -> Option<Buffer> {
     let text = change.content_changes.pop().filter(|it| it.range.is_none())?.text;
-    Some(Buffer {
-        uri: change.text_document.uri,
-        version: Some(change.text_document.version),
-        text,
-    })
+    Some(Buffer::new(change.text_document.uri, Some(change.text_document.version), Some(text)))
 }
 
 fn complain(message: &str) -> io::Result<()> {
@@ -255,8 +312,4 @@ fn complain(message: &str) -> io::Result<()> {
 
 fn send_diagnostics(parameters: PublishDiagnosticsParams) -> io::Result<()> {
     send(Notification::new("textDocument/publishDiagnostics".to_owned(), parameters))
-}
-
-fn send(message: impl Into<Message>) -> io::Result<()> {
-    message.into().write(&mut io::stdout().lock())
 }

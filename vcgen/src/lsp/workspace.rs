@@ -7,17 +7,20 @@ use std::path::PathBuf;
 use lsp_types::{Diagnostic, Uri};
 
 use super::analysis::{Analysis, general_error};
-use super::files::{Buffer, Buffers, name_of, uri_of};
+use super::files::{Buffer, Buffers, Footprint, Origin, Reader};
 use super::findings::{BROKEN, Findings, PENDING};
 use super::prover::Job;
 use super::survive;
+use super::uris::{name_of, unwrapped};
 
 #[derive(Default)]
 pub(super) struct Workspace {
     /// Where to look for the files that include an open one.
     pub(super) folders: Vec<PathBuf>,
+    /// Where copies of the library can be kept.
+    pub(super) cache: Option<PathBuf>,
     pub(super) buffers: Buffers,
-    /// By the names of `buffers`.
+    /// By the URIs of `buffers`.
     pub(super) documents: BTreeMap<String, Document>,
 }
 
@@ -26,54 +29,63 @@ pub(super) struct Document {
     pub(super) findings: Findings,
     /// It has no static error, and its proofs have not run to their end.
     pub(super) is_due: bool,
+    footprint: Footprint,
 }
 
 impl Workspace {
-    /// Checks each document that is new or has read a file that changed, and gives their names.
+    /// Checks each document that is new or has read a file that changed, and gives their URIs.
     pub(super) fn update(&mut self) -> Vec<String> {
-        let is_current = |document: &Document| {
-            document.analysis.as_ref().is_ok_and(|it| it.footprint.is_current(&self.buffers))
-        };
-        self.documents.retain(|name, it| self.buffers.contains_key(name) && is_current(it));
-        let stale = self.buffers.keys().filter(|&name| !self.documents.contains_key(name));
+        // A link may lead elsewhere by now.
+        self.buffers.values_mut().for_each(|buffer| buffer.name = name_of(&buffer.uri));
+        self.documents.retain(|_, document| document.footprint.is_current(&self.buffers));
+        let stale = self.buffers.keys().filter(|&uri| !self.documents.contains_key(uri));
         let stale: Vec<_> = stale.cloned().collect();
-        for name in &stale {
-            self.documents.insert(name.clone(), Document::new(name, &self.buffers));
+        for uri in &stale {
+            self.documents.insert(uri.clone(), Document::new(uri, &self.buffers));
         }
         stale
     }
 
-    pub(super) fn document(&self, uri: &Uri) -> Result<(&Analysis, &Findings), String> {
-        let document = self.documents.get(&name_of(uri));
-        let document = document.ok_or_else(|| format!("`{}` is not open", uri.as_str()))?;
-        Ok((document.analysis.as_ref()?, &document.findings))
+    fn document(&self, uri: &Uri) -> Result<&Document, String> {
+        let document = self.documents.get(uri.as_str());
+        document.ok_or_else(|| format!("`{}` is not open", unwrapped(uri.as_str())))
+    }
+
+    pub(super) fn analysis(&self, uri: &Uri) -> Result<&Analysis, String> {
+        Ok(self.document(uri)?.analysis.as_ref()?)
+    }
+
+    /// Empty if the text is unknown: on an error, an editor would go on showing the last ones.
+    pub(super) fn findings(&self, uri: &Uri) -> Result<&Findings, String> {
+        Ok(&self.document(uri)?.findings)
     }
 
     pub(super) fn next_job(&self, preferred: &str) -> Option<Job> {
-        self.job(preferred).or_else(|| self.documents.keys().find_map(|name| self.job(name)))
+        self.job(preferred).or_else(|| self.documents.keys().find_map(|uri| self.job(uri)))
     }
 
-    fn job(&self, name: &str) -> Option<Job> {
-        let document = self.documents.get(name).filter(|it| it.is_due)?;
-        let files = document.analysis.as_ref().ok()?.checked.sources.files();
-        let buffers = files.filter_map(|(_, file)| {
-            let (uri, text) = (uri_of(file, &self.buffers)?, file.text().to_owned());
-            Some((file.identity.clone(), Buffer { uri, version: None, text }))
+    fn job(&self, uri: &str) -> Option<Job> {
+        let document = self.documents.get(uri).filter(|it| it.is_due)?;
+        let analysis = document.analysis.as_ref().ok()?;
+        let buffers = analysis.checked.sources.files().filter_map(|(id, file)| {
+            let (uri, name) = (analysis.uri(id)?, file.identity.clone());
+            let text = Some(file.text().to_owned());
+            Some((uri.as_str().to_owned(), Buffer { uri, name, version: None, text }))
         });
-        Some(Job { name: name.to_owned(), buffers: buffers.collect() })
+        Some(Job { uri: uri.to_owned(), buffers: buffers.collect() })
     }
 }
 
 impl Document {
-    fn new(name: &str, buffers: &Buffers) -> Self {
-        let checked = survive(|| {
-            let analysis = Analysis::new(name, buffers)?;
-            let findings = Findings::uniform(&analysis, PENDING);
-            let is_due = analysis.checked.program.is_some();
-            Ok(Self { analysis: Ok(analysis), findings, is_due })
+    fn new(uri: &str, buffers: &Buffers) -> Self {
+        let (reader, mut findings) = (Reader::new(buffers), Findings::default());
+        let analysis = survive(|| {
+            let analysis = Analysis::new(&Origin::Buffer(uri.to_owned()), &reader)?;
+            findings = Findings::uniform(&analysis, PENDING);
+            Ok(analysis)
         });
-        let findings = Findings::default();
-        checked.unwrap_or_else(|cause| Self { analysis: Err(cause), findings, is_due: false })
+        let is_due = analysis.as_ref().is_ok_and(|analysis| analysis.checked.program.is_some());
+        Self { analysis, findings, is_due, footprint: reader.into_footprint() }
     }
 
     /// Its proofs have ended, and nothing stays pending if they broke off.

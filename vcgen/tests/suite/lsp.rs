@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::io::{BufReader, Write};
+use std::os::unix::fs::symlink;
 use std::process::{Child, ChildStdout, Stdio};
 
 use libtest_mimic::Trial;
@@ -10,7 +11,7 @@ use lsp_server::{Message, Notification, Request, ResponseError};
 use serde_json::{Value, json};
 
 use crate::processes::{Job, eventually, hard_procedure};
-use crate::sandbox::{Sandbox, column, items};
+use crate::sandbox::{Sandbox, column, items, workspace};
 
 pub(crate) fn trials() -> Vec<Trial> {
     crate::trials![
@@ -30,6 +31,15 @@ pub(crate) fn trials() -> Vec<Trial> {
         formatting_leaves_broken_text_alone,
         half_typed_text_gets_answers,
         bad_messages_are_refused_and_the_session_goes_on,
+        each_path_to_a_file_has_its_own_verdict,
+        a_file_with_two_texts_is_neither_included_nor_renamed,
+        a_link_that_moves_is_followed,
+        a_lost_change_withdraws_what_rested_on_the_text,
+        a_message_beyond_reading_withdraws_every_verdict,
+        a_change_with_an_id_is_still_a_change,
+        uris_come_back_as_the_editor_spelt_them,
+        an_editor_without_lenses_gets_statuses_as_diagnostics,
+        a_definition_in_the_library_is_a_read_only_copy,
     ]
 }
 
@@ -39,6 +49,7 @@ const REFUTED: &str = "✗ failed: refuted";
 const STOPPED: &str = "✗ failed: the prover stopped";
 
 const EASY: &str = "proc one(x: &int) ensures x == 1 { x := 1 }\n";
+const WRONG: &str = "proc one(x: &int) ensures x == 1 { x := 2 }\n";
 
 struct Editor {
     sandbox: Sandbox,
@@ -54,12 +65,19 @@ struct Editor {
 
 impl Editor {
     fn start(sandbox: Sandbox) -> Self {
+        let lenses = json!({ "codeLens": { "refreshSupport": true } });
+        Self::capable(
+            sandbox,
+            json!({ "workspace": lenses, "textDocument": { "publishDiagnostics": {} } }),
+        )
+    }
+
+    fn capable(sandbox: Sandbox, client: Value) -> Self {
         let mut command = sandbox.command("lsp");
         let mut server = Job::lead(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
         let output = BufReader::new(server.0.stdout.take().unwrap());
         let (texts, diagnostics, heard) = Default::default();
         let mut editor = Self { sandbox, server, output, texts, diagnostics, heard, counter: 0 };
-        let client = json!({ "workspace": { "codeLens": { "refreshSupport": true } } });
         let parameters = json!({ "capabilities": client, "rootUri": editor.uri("") });
         editor.request("initialize", parameters).unwrap();
         editor.notify("initialized", json!({}));
@@ -86,6 +104,10 @@ impl Editor {
         message.into().write(self.process().stdin.as_mut().unwrap()).unwrap();
     }
 
+    fn send_bytes(&mut self, bytes: &[u8]) {
+        self.process().stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
     fn notify(&mut self, method: &str, parameters: Value) {
         self.send(Notification::new(method.to_owned(), parameters));
     }
@@ -93,6 +115,10 @@ impl Editor {
     fn request(&mut self, method: &str, parameters: Value) -> Result<Value, ResponseError> {
         self.counter += 1;
         self.send(Request::new(self.counter.into(), method.to_owned(), parameters));
+        self.response()
+    }
+
+    fn response(&mut self) -> Result<Value, ResponseError> {
         loop {
             match Message::read(&mut self.output).unwrap().expect("the server is alive") {
                 Message::Response(response) => return response.response_result,
@@ -128,19 +154,37 @@ impl Editor {
     }
 
     fn statuses(&mut self) -> Vec<String> {
-        let lenses = self.ask("codeLens", json!({}));
+        self.statuses_of("a.acl")
+    }
+
+    fn statuses_of(&mut self, name: &str) -> Vec<String> {
+        let lenses = self.ask("codeLens", json!({ "textDocument": { "uri": self.uri(name) } }));
         items(&lenses).iter().map(|it| it["command"]["title"].as_str().unwrap().into()).collect()
     }
 
     fn settled(&mut self) -> Vec<String> {
-        eventually("the proofs end", || self.statuses().iter().all(|it| it != PENDING));
-        self.statuses()
+        self.settled_in("a.acl")
+    }
+
+    fn settled_in(&mut self, name: &str) -> Vec<String> {
+        eventually("the proofs end", || self.statuses_of(name).iter().all(|it| it != PENDING));
+        self.statuses_of(name)
     }
 
     fn errors(&mut self) -> Vec<Value> {
-        self.statuses();
-        let all = items(&self.diagnostics[&self.uri("a.acl")]).iter();
+        self.errors_in("a.acl")
+    }
+
+    fn errors_in(&mut self, name: &str) -> Vec<Value> {
+        self.statuses_of(name);
+        let all = items(&self.diagnostics[&self.uri(name)]).iter();
         all.filter(|it| it["severity"] == 1).cloned().collect()
+    }
+
+    #[track_caller]
+    fn assert_unknown(&mut self, name: &str) {
+        assert_eq!(self.statuses_of(name), [""; 0]);
+        assert!(says(&self.errors_in(name)[0], "text is unknown"));
     }
 
     fn hints(&mut self) -> Value {
@@ -166,6 +210,10 @@ impl Editor {
         self.notify("exit", Value::Null);
         assert_eq!(self.process().wait().unwrap().code(), Some(0));
     }
+}
+
+fn frame(body: &[u8]) -> Vec<u8> {
+    [format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat()
 }
 
 fn position(line: u32, character: u32) -> Value {
@@ -200,6 +248,8 @@ fn errors_follow_each_edit_in_utf16_columns() {
     assert!(editor.statuses().is_empty());
     editor.write("a.acl", "\u{feff}assert missing");
     assert_eq!(column(&editor.errors().into(), "range"), json!([range(0, 8, 0, 15)]));
+    editor.write("a.acl", "var x: int;\r// é\rx := missing\r");
+    assert_eq!(column(&editor.errors().into(), "range"), json!([range(2, 5, 2, 12)]));
     editor.write("a.acl", "var x: int; x := (");
     assert!(!editor.errors().is_empty());
     editor.write("a.acl", "var x: int; x := 1");
@@ -421,9 +471,197 @@ fn bad_messages_are_refused_and_the_session_goes_on() {
     assert_eq!(editor.request("textDocument/codeLens", closed).unwrap_err().code, -32803);
     assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err().code, -32602);
     assert_eq!(editor.request("textDocument/moniker", json!({})).unwrap_err().code, -32601);
-    editor.process().stdin.as_mut().unwrap().write_all(b"Content-Length: 1\r\n\r\n{").unwrap();
+    editor.send_bytes(&frame(
+        br#"{"id":0,"method":"textDocument/rename","params":{"newName":"\ud800"}}"#,
+    ));
+    assert_eq!(editor.response().unwrap_err().code, -32700);
+    editor.send_bytes(&frame(br#"{"id":1}"#));
     assert_eq!(editor.settled(), [PROVED]);
     assert!(editor.heard.iter().any(|it| it == "window/showMessage"));
     editor.notify("exit", Value::Null);
     assert_eq!(editor.process().wait().unwrap().code(), Some(1));
+}
+
+/// With `link.acl` as a second path to `b.acl`.
+fn linked() -> Editor {
+    let sandbox = Sandbox::new().with("b.acl", "");
+    symlink("b.acl", sandbox.path("link.acl")).unwrap();
+    Editor::start(sandbox)
+}
+
+fn each_path_to_a_file_has_its_own_verdict() {
+    let mut editor = linked();
+    editor.write("b.acl", WRONG);
+    editor.write("link.acl", EASY);
+    assert_eq!(editor.settled_in("link.acl"), [PROVED]);
+    assert_eq!(editor.settled_in("b.acl"), [REFUTED]);
+    assert!(editor.errors_in("link.acl").is_empty());
+    assert!(!editor.errors_in("b.acl").is_empty());
+    let link = json!({ "textDocument": { "uri": editor.uri("link.acl") } });
+    editor.notify("textDocument/didClose", link.clone());
+    assert_eq!(editor.statuses_of("b.acl"), [REFUTED]);
+    assert!(editor.request("textDocument/codeLens", link).is_err());
+    editor.leave();
+}
+
+fn a_file_with_two_texts_is_neither_included_nor_renamed() {
+    let mut editor = linked();
+    editor.write("a.acl", "include \"b.acl\"; assert K == 1");
+    editor.write("b.acl", "const K = 1;");
+    editor.write("link.acl", "const K = 1;");
+    assert_eq!(editor.settled(), [PROVED]);
+    let link = json!({ "uri": editor.uri("link.acl") });
+    let at = json!({ "textDocument": link, "position": position(0, 6), "newName": "L" });
+    let changes = &editor.ask("rename", at.clone())["changes"];
+    for name in ["a.acl", "b.acl", "link.acl"] {
+        let text = &editor.texts[name];
+        assert_eq!(edited(text, &changes[editor.uri(name)]), text.replace('K', "L"));
+    }
+
+    editor.write("link.acl", "const K = 2;");
+    assert!(editor.statuses().is_empty());
+    assert!(says(&editor.errors()[0], "their texts differ"));
+    let refusal = editor.request("textDocument/rename", at).unwrap_err();
+    assert!(refusal.message.contains("their texts differ"));
+    editor.notify("textDocument/didClose", json!({ "textDocument": link }));
+    assert_eq!(editor.settled(), [PROVED]);
+    editor.leave();
+}
+
+fn a_link_that_moves_is_followed() {
+    let mut editor = linked();
+    editor.write("link.acl", "const K = 1;");
+    editor.write("a.acl", "include \"b.acl\"; assert K == 1");
+    assert_eq!(editor.settled(), [PROVED]);
+    fs::write(editor.sandbox.path("b.acl"), "const K = 2;").unwrap();
+    fs::remove_file(editor.sandbox.path("link.acl")).unwrap();
+    symlink("c.acl", editor.sandbox.path("link.acl")).unwrap();
+    assert_eq!(editor.settled(), [REFUTED]);
+    editor.leave();
+}
+
+fn a_lost_change_withdraws_what_rested_on_the_text() {
+    let mut editor = Editor::with("include \"b.acl\"; assert K == 1");
+    editor.write("apart.acl", EASY);
+    assert_eq!(editor.settled_in("apart.acl"), [PROVED]);
+    let partial = json!([{ "range": range(0, 10, 0, 11), "text": "2" }]).to_string();
+    let cases: [(&str, &str, &[u8]); 7] = [
+        ("didChange", "99999", br#"[{"text":"const K = 2; // \ud800"}]"#),
+        ("didChange", "99999", b"[{\"text\":\"const K = 2; // \xff\"}]"),
+        ("didChange", "99999", partial.as_bytes()),
+        ("didChange", "99999", b"null"),
+        ("didChange", "1.5", br#"[{"text":"const K = 2;"}]"#),
+        ("didChange", "0", br#"[{"text":"const K = 1;"}]"#),
+        ("didOpen", r#"99999,"languageId":"acl","text":"\udc00""#, b"[]"),
+    ];
+    for (method, version, changes) in cases {
+        editor.write("b.acl", "const K = 1;");
+        assert_eq!(editor.settled(), [PROVED]);
+        let document = format!(r#"{{"uri":"{}","version":{version}}}"#, editor.uri("b.acl"));
+        let start = format!(r#"{{"method":"textDocument/{method}","params":{{"contentChanges":"#);
+        let end = format!(r#","textDocument":{document}}}}}"#);
+        editor.send_bytes(&frame(&[start.as_bytes(), changes, end.as_bytes()].concat()));
+        editor.assert_unknown("b.acl");
+        editor.assert_unknown("a.acl");
+        assert_eq!(editor.statuses_of("apart.acl"), [PROVED]);
+    }
+    editor.leave();
+}
+
+fn a_message_beyond_reading_withdraws_every_verdict() {
+    let mut editor = Editor::with("");
+    for bytes in [
+        &frame(b"{")[..],
+        &frame(br#"{"method":"textDocument/didChange","params":{}}"#),
+        &frame(br#"{"params":{"contentChanges":[]}}"#),
+        b"Content-Length: 3\r\n\r\n{\"method\":\"textDocument/didChange\"}",
+        b"Content-Length: many\r\n\r\n{}",
+        b"{\"method\":\"textDocument/didChange\"}\n",
+    ] {
+        editor.write("a.acl", EASY);
+        editor.write("b.acl", EASY);
+        assert_eq!(editor.settled(), [PROVED]);
+        editor.send_bytes(bytes);
+        editor.assert_unknown("a.acl");
+        editor.assert_unknown("b.acl");
+    }
+    // To ask for a refresh in answer to each request would never end.
+    editor.heard.clear();
+    editor.statuses();
+    assert_eq!(editor.heard, [""; 0]);
+    editor.leave();
+}
+
+fn a_change_with_an_id_is_still_a_change() {
+    let mut editor = Editor::with(EASY);
+    assert_eq!(editor.settled(), [PROVED]);
+    let document = json!({ "uri": editor.uri("a.acl"), "version": 99999 });
+    editor.ask(
+        "didChange",
+        json!({ "textDocument": document, "contentChanges": [{ "text": WRONG }] }),
+    );
+    assert_eq!(editor.settled(), [REFUTED]);
+    editor.leave();
+}
+
+fn uris_come_back_as_the_editor_spelt_them() {
+    let (bare, escaped) = ("[x|y]^/a{1}.acl", "%5Bx%7Cy%5D%5E/a%7B1%7D.acl");
+    let mut editor = Editor::start(Sandbox::new().with("[x|y]^/b.acl", "const K = 1;"));
+    editor.write(bare, "include \"b.acl\";\nvar v = K; assert v == 1");
+    assert_eq!(editor.settled_in(bare), [PROVED]);
+    assert!(editor.errors_in(bare).is_empty());
+    let uri = editor.uri(bare);
+    let at = json!({ "textDocument": { "uri": uri }, "position": position(1, 18), "newName": "w" });
+    assert_eq!(editor.ask("definition", at.clone())["uri"], uri);
+    assert_eq!(items(&editor.ask("rename", at)["changes"][&uri]).len(), 2);
+    editor.write(escaped, WRONG);
+    assert_eq!(editor.settled_in(escaped), [REFUTED]);
+    assert_eq!(editor.statuses_of(bare), [PROVED]);
+    editor.leave();
+}
+
+/// With the capabilities that Helix declares.
+fn an_editor_without_lenses_gets_statuses_as_diagnostics() {
+    let client = json!({
+        "workspace": { "inlayHint": { "refreshSupport": false } },
+        "textDocument": { "publishDiagnostics": { "versionSupport": true } },
+    });
+    let mut editor = Editor::capable(Sandbox::new().with("vcgen.toml", "timeout = 1000"), client);
+    let remarks = |editor: &mut Editor| -> Vec<String> {
+        editor.statuses();
+        let all = items(&editor.diagnostics[&editor.uri("a.acl")]).iter();
+        let hints = all.filter(|diagnostic| diagnostic["severity"] == 4);
+        hints.map(|hint| hint["message"].as_str().unwrap().to_owned()).collect()
+    };
+    editor.write("a.acl", EASY);
+    editor.settled();
+    assert_eq!(remarks(&mut editor), [PROVED]);
+    editor.write("a.acl", &hard_procedure());
+    assert_eq!(remarks(&mut editor), [PENDING]);
+    editor.write("a.acl", "proc p(n: int) requires n == 4 { assert n == 5 }");
+    editor.settled();
+    assert_eq!(remarks(&mut editor), [REFUTED, "fails for n = 4"]);
+    assert_eq!(editor.heard, [""; 0]);
+    editor.leave();
+}
+
+fn a_definition_in_the_library_is_a_read_only_copy() {
+    let mut editor =
+        Editor::with("include \"std/sums.acl\";\narray [1] a: int; print sum(a, 1, 1)");
+    let at = json!({ "position": position(1, 25) });
+    let place = editor.ask("definition", at);
+    let folder = editor.sandbox.cache_home().join("vcgen");
+    let copy = folder.join(concat!("library-", env!("CARGO_PKG_VERSION"), "/std/sums.acl"));
+    assert_eq!(place["uri"], format!("file://{}", copy.display()));
+    let text = fs::read_to_string(workspace().join("specs/std/sums.acl")).unwrap();
+    let marked = edited(&text, &json!([{ "range": place["range"], "newText": "HERE" }]));
+    assert_eq!(marked, text.replace("fun sum(", "fun HERE("));
+    assert!(fs::metadata(&copy).unwrap().permissions().readonly());
+
+    fs::remove_file(&copy).unwrap();
+    fs::write(&copy, "changed").unwrap();
+    let top = json!({ "uri": place["uri"], "range": range(0, 0, 0, 0) });
+    assert_eq!(editor.ask("definition", json!({ "position": position(0, 12) })), top);
+    assert_eq!(fs::read_to_string(&copy).unwrap(), text);
+    editor.leave();
 }

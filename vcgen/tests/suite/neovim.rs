@@ -35,9 +35,8 @@ local function errors()
   return vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR })
 end
 local function status_is(word)
-  vim.cmd("doautocmd CursorHold")
-  local lens = vim.lsp.codelens.get(0)[1]
-  return lens ~= nil and lens.command.title:find(word) ~= nil
+  local status = vim.diagnostic.get(0, { severity = vim.diagnostic.severity.HINT })[1]
+  return status ~= nil and status.message:find(word) ~= nil
 end
 local function ask(method, new_name)
   local params = vim.lsp.util.make_position_params(0, "utf-16")
@@ -46,6 +45,7 @@ local function ask(method, new_name)
   return assert(answer.result, vim.inspect(answer))
 end
 
+vim.deprecate = function(name) error(name .. " is deprecated") end
 vim.cmd("edit a.acl")
 await("the failed assertion", function() return #errors() > 0 and status_is("failed") end)
 local failure = errors()[1]

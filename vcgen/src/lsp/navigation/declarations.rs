@@ -3,7 +3,7 @@
 use vcgen_specs::syntax::Parsed;
 use vcgen_specs::syntax::ast::{
     Clause, ClauseKind, Domain, Element, Else, Expr, ExprKind, If, Item, ItemKind, Literal, Name,
-    Routine, RoutineKind, Selector,
+    Routine, RoutineKind, Selector, Type, TypeKind,
 };
 use vcgen_specs::{FileId, Input, NoIncludes, Sources, Span, load};
 
@@ -23,9 +23,28 @@ pub(super) struct Declaration {
     pub children: Vec<Declaration>,
 }
 
+/// A place where a record's field is named.
+pub(super) struct FieldName {
+    pub name: Span,
+    pub role: FieldRole,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum FieldRole {
+    /// `record {x: int}`
+    Declared { ty: Span },
+    /// `record {x = 1}`
+    Given,
+    /// `r.x`
+    Read,
+    /// `r.x := 1`, after so many other fields.
+    Assigned { depth: usize },
+}
+
 pub(super) struct Declarations {
     pub top_level: Vec<Declaration>,
     pub comments: Vec<Span>,
+    pub fields: Vec<FieldName>,
 }
 
 /// The spans belong to `FileId::ROOT`, whichever file the text is from.
@@ -37,10 +56,10 @@ pub(super) fn parse(text: &str) -> Parsed {
 impl Declarations {
     pub(super) fn of(sources: &Sources, file: FileId) -> Self {
         let parsed = parse(sources[file].text());
-        let mut walker = Walker { file, found: Vec::new() };
+        let mut walker = Walker { file, found: Vec::new(), fields: Vec::new() };
         walker.items(&parsed.items);
         let comments = parsed.comments.iter().map(|&it| walker.own(it)).collect();
-        Self { top_level: walker.found, comments }
+        Self { top_level: walker.found, comments, fields: walker.fields }
     }
 
     /// At any depth, each before its children.
@@ -61,6 +80,7 @@ impl Declarations {
 struct Walker {
     file: FileId,
     found: Vec<Declaration>,
+    fields: Vec<FieldName>,
 }
 
 impl Walker {
@@ -88,6 +108,27 @@ impl Walker {
         self.declare(None, [name.span, span, span], |_| {});
     }
 
+    fn field(&mut self, name: &Name, role: FieldRole) {
+        self.fields.push(FieldName { name: self.own(name.span), role });
+    }
+
+    fn ty(&mut self, ty: &Type) {
+        match &ty.kind {
+            TypeKind::Record(fields) => {
+                for (name, ty) in fields {
+                    self.field(name, FieldRole::Declared { ty: self.own(ty.span) });
+                    self.ty(ty);
+                }
+            }
+            TypeKind::Procedure(parameters) => parameters.iter().for_each(|(_, ty)| self.ty(ty)),
+            TypeKind::Int
+            | TypeKind::Bool
+            | TypeKind::String
+            | TypeKind::Named(_)
+            | TypeKind::Error => {}
+        }
+    }
+
     fn items(&mut self, items: &[Item]) {
         items.iter().for_each(|item| self.item(item));
     }
@@ -99,22 +140,30 @@ impl Walker {
                 let signature = span.to(it.ty.as_ref().map_or(it.name.span, |ty| ty.span));
                 let spans = [it.name.span, signature, span];
                 self.declare(Some(kind), spans, |this| this.exprs(&it.value));
+                it.ty.iter().for_each(|ty| self.ty(ty));
             }
             ItemKind::Array(it) => {
                 let spans = [it.name.span, span.to(it.element.span), span];
                 self.declare(Some(SymbolKind::Variable), spans, |this| {
                     this.exprs(&it.lengths);
+                    this.ty(&it.element);
                     it.literal.iter().for_each(|literal| this.literal(literal));
                 });
             }
             ItemKind::Routine(routine) => self.routine(span, routine),
-            ItemKind::Type { name, .. } => {
+            ItemKind::Type { name, definition } => {
+                self.ty(definition);
                 self.declare(Some(SymbolKind::Type), [name.span, span, span], |_| {});
             }
             ItemKind::Assign { place, value } => {
+                let mut depth = 0;
                 for selector in &place.selectors {
-                    if let Selector::Subscript { value, .. } = selector {
-                        self.expr(value);
+                    match selector {
+                        Selector::Subscript { value, .. } => self.expr(value),
+                        Selector::Field(name) => {
+                            self.field(name, FieldRole::Assigned { depth });
+                            depth += 1;
+                        }
                     }
                 }
                 self.expr(value);
@@ -167,13 +216,22 @@ impl Walker {
     }
 
     fn inside(&mut self, routine: &Routine) {
-        routine.parameters.iter().for_each(|it| self.bind(&it.name, it.span));
+        for parameter in &routine.parameters {
+            self.bind(&parameter.name, parameter.span);
+            self.ty(&parameter.ty);
+        }
         self.clauses(&routine.clauses);
         match &routine.kind {
-            RoutineKind::Function { body, .. } => self.expr(body),
+            RoutineKind::Function { result, body, .. } => {
+                self.ty(result);
+                self.expr(body);
+            }
             RoutineKind::Lemma { body } => self.items(&body.items),
             RoutineKind::Procedure { result, body, alternatives, .. } => {
-                result.iter().for_each(|(name, ty)| self.bind(name, name.span.to(ty.span)));
+                if let Some((name, ty)) = result {
+                    self.bind(name, name.span.to(ty.span));
+                    self.ty(ty);
+                }
                 self.items(&body.items);
                 for it in alternatives {
                     let own = |group: &Vec<Name>| group.iter().map(|n| self.own(n.span)).collect();
@@ -230,8 +288,9 @@ impl Walker {
             ExprKind::Quantified { bindings, body, .. } => {
                 for binding in bindings {
                     self.bind(&binding.name, binding.span);
-                    if let Domain::Range { low, high } = &binding.domain {
-                        self.exprs([low, high]);
+                    match &binding.domain {
+                        Domain::Range { low, high } => self.exprs([low, high]),
+                        Domain::Type(ty) => self.ty(ty),
                     }
                 }
                 self.expr(body);
@@ -243,8 +302,11 @@ impl Walker {
             ExprKind::Paren(inner)
             | ExprKind::Negate(inner)
             | ExprKind::Not(inner)
-            | ExprKind::Old(inner)
-            | ExprKind::Field { record: inner, .. } => self.expr(inner),
+            | ExprKind::Old(inner) => self.expr(inner),
+            ExprKind::Field { record, field } => {
+                self.expr(record);
+                self.field(field, FieldRole::Read);
+            }
             ExprKind::Binary { left, right, .. }
             | ExprKind::Alias(left, right)
             | ExprKind::Index { array: left, subscript: right } => self.exprs([&**left, right]),
@@ -256,7 +318,12 @@ impl Walker {
                 self.expr(first);
                 self.exprs(links.iter().map(|link| &link.operand));
             }
-            ExprKind::Record(fields) => self.exprs(fields.iter().map(|(_, value)| value)),
+            ExprKind::Record(fields) => {
+                for (name, value) in fields {
+                    self.field(name, FieldRole::Given);
+                    self.expr(value);
+                }
+            }
             ExprKind::Call(call) => self.exprs(&call.arguments),
             ExprKind::Int(_)
             | ExprKind::Bool(_)

@@ -5,11 +5,16 @@ use vcgen_specs::{Checked, FileId, Span};
 
 use super::SymbolKind;
 use super::declarations::{Declaration, Declarations};
+use super::fields::field_at;
 use super::names::Mention;
 
 /// The name at the offset, with its declaration and what it aliases there.
 pub(crate) fn hover(checked: &Checked, file: FileId, offset: usize) -> Option<(Span, String)> {
-    let mention = Mention::at(checked, file, offset)?;
+    let Some(mention) = Mention::at(checked, file, offset) else {
+        let (name, ty) = field_at(checked, file, offset)?;
+        let code = fenced(&format!("{}: {ty}", checked.sources.text(name)));
+        return Some((name, format!("{code}\n\nA field of a record.")));
+    };
     let home = Declarations::of(&checked.sources, mention.declaration.file);
     let declaration = home.all().find(|it| it.name == mention.declaration)?;
     let mut paragraphs = vec![fenced(&signature(checked, declaration))];

@@ -2,6 +2,7 @@
 //! answers that its readable parts allow. Like `check`, these functions need a large stack.
 
 mod declarations;
+mod fields;
 mod hover;
 mod names;
 mod outline;

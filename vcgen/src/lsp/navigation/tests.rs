@@ -67,6 +67,28 @@ fn hover_tells_what_a_name_aliases_only_in_its_alternative() {
 }
 
 #[test]
+fn hover_shows_a_field_wherever_it_is_named() {
+    let text = "type T = record {x: record {x: bool}}; array [1] a: T;
+                fun f(t: T): bool ensures result == (t.x).x { true };
+                a[1].x.x := true; print (record {y = record {y = 1}}).y.y";
+    for (marked, field) in [
+        ("{$x: record", "x: record {x: bool}"),
+        ("{$x: bool", "x: bool"),
+        ("(t.$x)", "x: record {x: bool}"),
+        (").x$ {", "x: bool"),
+        ("].$x.x", "x: record {x: bool}"),
+        ("].x.$x", "x: bool"),
+        ("{$y = record", "y: record {y: int}"),
+        ("{$y = 1", "y: int"),
+        (").$y.y", "y: record {y: int}"),
+        (").y.$y", "y: int"),
+    ] {
+        let shown = hovered(&text.replace(&marked.replace('$', ""), marked));
+        assert_eq!(shown, format!("```acl\n{field}\n```\n\nA field of a record."), "{marked}");
+    }
+}
+
+#[test]
 fn an_import_leads_to_its_variable() {
     let (checked, offset) = open("var g: int; proc p() imports (g) { $g := 1 }; { var g = 2 }");
     assert_eq!(definition(&checked, ROOT, offset), Some(Span { file: ROOT, start: 4, end: 5 }));
