@@ -1,11 +1,11 @@
 #!/bin/sh
 # `./x ARGS` is `cargo ARGS` with the pinned Z3, so that proofs are reproducible. The first use
 # takes Z3 from the z3-solver wheel; what is built finds it afterwards through an rpath.
-# `./x dist` builds an archive that holds Z3 too.
+# `./x dist` builds an archive that holds Z3 too, and `./x licences` prints the crates' licences.
 set -eu
 
 z3_version=5.5.0
-# Linux x86-64 and AArch64, macOS arm64 and x86-64.
+# Linux x86-64 (glibc 2.27) and AArch64 (glibc 2.38), macOS 13 arm64 and x86-64.
 z3_requirement="z3-solver==$z3_version.0 \
 --hash=sha256:fd14a8733748c4e5a6f8aa458ab592753436c97ee0900a17bcfd6f618bc7d060 \
 --hash=sha256:c5b8e9128dc835a341ab603541e8439af2c8643ee90900f77dc37e8edd6442f4 \
@@ -29,7 +29,8 @@ install_z3() (
     echo "$z3_requirement" >"$scratch/requirements.txt"
     python3 -m pip download --quiet --disable-pip-version-check --no-deps --only-binary :all: \
         --require-hashes --requirement "$scratch/requirements.txt" --dest "$scratch" </dev/null >&2 ||
-        fail "could not fetch Z3 $z3_version; plain cargo builds against the system's libz3 instead"
+        fail "could not fetch Z3 $z3_version, which needs glibc 2.27 on x86-64, glibc 2.38 on AArch64," \
+            "or macOS 13; plain cargo builds against the system's libz3 instead"
     python3 - "$scratch"/*.whl "$scratch/z3" "$z3_home" <<'PYTHON'
 import pathlib, sys, zipfile
 
@@ -73,6 +74,12 @@ import json, pathlib, sys
 print((pathlib.Path(source["manifest_path"]).parent / "z3/LICENSE.txt").read_text(), end="")'
 }
 
+print_crate_licences() {
+    [ $# -eq 0 ] || fail "licences takes no arguments"
+    cargo metadata --locked --format-version 1 --filter-platform "$(rustc --print host-tuple)" |
+        python3 scripts/licences.py
+}
+
 # Prints the path of the archive. DIST_PROFILE names another Cargo profile than `release`.
 dist() {
     [ $# -eq 0 ] || fail "dist takes no arguments"
@@ -87,6 +94,13 @@ dist() {
     root=$scratch/$name
     mkdir -p "$root/lib" "$root/share/doc/vcgen"
 
+    # Before the build, so that a missing licence is found at once.
+    print_crate_licences >"$root/share/doc/vcgen/LICENSE-crates.txt"
+    print_z3_licence >"$root/share/doc/vcgen/LICENSE-Z3.txt"
+    cp "$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html" \
+        "$root/share/doc/vcgen/LICENSE-Rust.html" ||
+        fail "dist needs the notices of Rust's standard library, which rustup installs with rustc"
+
     # The override would become an rpath, so only the linker is told where Z3 is.
     unset Z3_LIBRARY_PATH_OVERRIDE
     LIBRARY_PATH=$z3_home/lib PATH=$root/bin:$PATH cargo install --locked --no-track --path vcgen \
@@ -99,7 +113,6 @@ dist() {
 
     "$root/bin/vcgen" manual "$root/share"
     cp -R README.md docs examples "$root/share/doc/vcgen"
-    print_z3_licence >"$root/share/doc/vcgen/LICENSE-Z3.txt"
     tar -czf "$scratch/archive" -C "$scratch" "$name"
     mv "$scratch/archive" "$output/$name.tar.gz"
     echo "$output/$name.tar.gz"
@@ -109,5 +122,6 @@ command -v cargo >/dev/null || fail "cargo is not installed; it comes with Rust"
 use_pinned_z3
 case ${1-} in
 dist) shift && dist "$@" ;;
+licences) shift && cd "$(dirname "$0")" && print_crate_licences "$@" ;;
 *) exec cargo "$@" ;;
 esac
