@@ -5,9 +5,11 @@
 pub mod aliases;
 pub mod analysis;
 pub mod calls;
+pub mod characters;
 mod check;
 mod diagnostic;
 mod format;
+pub mod lines;
 mod lint;
 mod load;
 pub mod program;
@@ -23,4 +25,4 @@ pub use format::format;
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
-pub use stack::with_large_stack;
+pub use stack::{NoStack, spawn_if_room, with_large_stack};

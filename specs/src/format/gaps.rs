@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::INDENT;
 use crate::syntax::{Lexeme, Token, lex};
-use crate::{FileId, Span};
+use crate::{FileId, Span, lines};
 
 /// The original text, as tokens and the gaps between them.
 pub(super) struct Spaced<'t> {
@@ -78,7 +78,9 @@ impl<'t> Spaced<'t> {
 
     /// `layout` holds the tokens `kept`, and only spaces and `\n` between them.
     pub(super) fn restore_gaps(&self, kept: &[Lexeme], layout: &str) -> String {
-        let mut page = Page { text: String::new(), line_end: line_end(self.text), indent: 0 };
+        // The first line's end serves for all.
+        let mut page =
+            Page { text: String::new(), line_end: lines::ending(self.text, 0), indent: 0 };
         let (mut before, mut rest) = (None, layout);
         for &lexeme in kept {
             let (space, from_token) = rest.split_at(rest.len() - rest.trim_ascii_start().len());
@@ -90,15 +92,6 @@ impl<'t> Spaced<'t> {
         }
         page.fill(&self.gap(before, None), "\n", None, None);
         page.text
-    }
-}
-
-/// The first line's end serves for all.
-fn line_end(text: &str) -> &'static str {
-    match text.find(['\r', '\n']).map(|at| &text.as_bytes()[at..]) {
-        Some([b'\r', b'\n', ..]) => "\r\n",
-        Some([b'\r', ..]) => "\r",
-        _ => "\n",
     }
 }
 

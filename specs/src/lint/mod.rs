@@ -1,5 +1,6 @@
 //! Warnings about a program that has no error. Each is one pass, and stays silent when in doubt.
 
+mod hidden;
 mod unassigned;
 mod unread;
 mod unused;
@@ -17,6 +18,7 @@ pub(crate) fn warnings(
     let mut found = unassigned::warnings(program);
     found.extend(unread::warnings(program));
     found.extend(unused::warnings(program, occurrences));
+    found.extend(hidden::warnings(sources));
     found.retain(|it| !sources[it.primary.span.file].is_standard);
     found.sort_by_key(|it| it.primary.span);
     let files = found.chunk_by(|a, b| a.primary.span.file == b.primary.span.file);

@@ -16,7 +16,7 @@ use crate::Span;
 use crate::aliases::{AliasSpace, Combination};
 use crate::calls::CallGraph;
 use crate::program::{ObligationKind, Program, RoutineId, VarId};
-use crate::stack::STACK_SIZE;
+use crate::stack::stack_size;
 
 /// Why evaluation does not go on.
 pub(super) enum Halt {
@@ -258,7 +258,7 @@ impl<'a> Machine<'a> {
 
     /// The frame stays after a halt, for the report.
     pub(super) fn push(&mut self, frame: Frame) -> Step<()> {
-        let is_stack_low = self.stack_base.abs_diff(stack_address()) > STACK_SIZE / 2;
+        let is_stack_low = self.stack_base.abs_diff(stack_address()) > stack_size() / 2;
         if self.callers.len() > self.settings.max_depth || is_stack_low {
             return Err(self.exhausted(StopReason::Depth));
         }

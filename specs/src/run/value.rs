@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+use crate::characters::survives_copying;
 use crate::program::{Program, RoutineId, Type, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -120,10 +121,7 @@ impl Value {
         match self {
             Self::Int(number) => number.to_string(),
             Self::Bool(truth) => truth.to_string(),
-            Self::String(text) => {
-                let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
-                format!("\"{}\"", escaped.replace('\n', "\\n").replace('\t', "\\t"))
-            }
+            Self::String(text) => quoted(text),
             Self::Record(values) => {
                 let fields = ty.fields().iter().zip(values.iter());
                 let fields = fields
@@ -149,4 +147,16 @@ impl Value {
             }
         }
     }
+}
+
+fn quoted(text: &str) -> String {
+    let mut literal = String::from('"');
+    for character in text.chars() {
+        match character {
+            '\\' | '"' | '\n' | '\t' => literal.extend(character.escape_default()),
+            _ if survives_copying(character) => literal.push(character),
+            _ => literal.extend(character.escape_unicode()),
+        }
+    }
+    literal + "\""
 }

@@ -71,7 +71,7 @@ impl Imbalance {
 fn closed_by_anothers_brace(outer: Span, text: &str, tokens: &[Lexeme]) -> Option<Span> {
     let (mut open, mut indentation, mut previous_end) = (Vec::new(), 0, 0);
     for lexeme in tokens {
-        let line_break = text[previous_end..lexeme.start as usize].rsplit_once('\n');
+        let line_break = text[previous_end..lexeme.start as usize].rsplit_once(['\r', '\n']);
         indentation = line_break.map_or(indentation, |(_, spaces)| spaces.len());
         previous_end = lexeme.end as usize;
         match lexeme.token {

@@ -100,11 +100,25 @@ impl<'t> Builder<'t> {
                 Some((_, 'n')) => value.push('\n'),
                 Some((_, 't')) => value.push('\t'),
                 Some((_, quoted @ ('"' | '\\'))) => value.push(quoted),
+                Some((_, 'u')) => {
+                    let rest = characters.as_str();
+                    if let Some((character, length)) = code_point(rest) {
+                        value.push(character);
+                        characters.nth(length - 1);
+                    } else {
+                        let start = span.start + 1 + offset as u32;
+                        let escape = Span { start, end: start + 2, ..span };
+                        let error = Diagnostic::error(escape, r"this `\u` names no character");
+                        self.report(error.with_help(r"write its code in hexadecimal, as `\u{1b}`"));
+                    }
+                }
                 Some((_, other)) => {
                     let start = span.start + 1 + offset as u32;
                     let escape = Span { start, end: start + 1 + other.len_utf8() as u32, ..span };
                     let error = Diagnostic::error(escape, format!("`\\{other}` is no escape"));
-                    self.report(error.with_help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
+                    self.report(
+                        error.with_help(r#"the escapes are `\n`, `\t`, `\"`, `\\` and `\u{...}`"#),
+                    );
                 }
             }
         }
@@ -227,4 +241,12 @@ impl<'t> Builder<'t> {
         self.findings.skipped.push(span);
         span
     }
+}
+
+/// The character that `text` begins by naming, as in `{1b}`, and the length of that.
+fn code_point(text: &str) -> Option<(char, usize)> {
+    let inner = text.strip_prefix('{')?;
+    let (digits, rest) = inner.split_at(inner.find(|digit: char| !digit.is_ascii_hexdigit())?);
+    let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+    rest.starts_with('}').then_some((character, digits.len() + 2))
 }

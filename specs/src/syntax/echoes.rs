@@ -3,7 +3,7 @@
 use super::brackets::Imbalance;
 use super::site::Site;
 use super::token::Token;
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, Span, lines};
 
 /// What else is known to be wrong with the file.
 pub(super) struct Causes<'a> {
@@ -52,6 +52,6 @@ impl Causes<'_> {
 }
 
 fn indentation(text: &str, offset: u32) -> usize {
-    let line = text[..offset as usize].rsplit('\n').next().unwrap_or_default();
+    let line = lines::before(text, offset as usize);
     line.len() - line.trim_start().len()
 }

@@ -53,14 +53,14 @@ impl Encoding {
     }
 }
 
-pub(crate) struct Decoded {
+pub struct Decoded {
     /// Up to the first invalid byte.
-    pub(crate) text: String,
-    pub(crate) encoding: Encoding,
-    pub(crate) problem: Option<String>,
+    pub text: String,
+    pub encoding: Encoding,
+    pub problem: Option<String>,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Decoded {
+pub fn decode(bytes: &[u8]) -> Decoded {
     let mut encoding = Encoding::of(bytes);
     let (mut text, problem) = match encoding.unit {
         Unit::Utf8 => {

@@ -4,7 +4,8 @@ use logos::Logos;
 
 use super::MAX_ERRORS;
 use super::token::Token;
-use crate::{Diagnostic, FileId, Span};
+use crate::characters::{CURLY_QUOTES, Disguise};
+use crate::{Diagnostic, FileId, Span, lines};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lexeme {
@@ -14,7 +15,7 @@ pub(crate) struct Lexeme {
 }
 
 impl Lexeme {
-    pub(super) fn span(self, file: FileId) -> Span {
+    pub(crate) fn span(self, file: FileId) -> Span {
         Span { file, start: self.start, end: self.end }
     }
 }
@@ -22,7 +23,7 @@ impl Lexeme {
 #[derive(Default)]
 pub(crate) struct Lexed {
     pub(crate) tokens: Vec<Lexeme>,
-    pub(super) comments: Vec<Span>,
+    pub(crate) comments: Vec<Span>,
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
@@ -49,6 +50,19 @@ pub(crate) fn lex(file: FileId, text: &str) -> Lexed {
     lexed
 }
 
+/// The same tokens, with one space for each gap that holds a comment or a line's end.
+pub fn on_one_line(text: &str) -> String {
+    let (mut line, mut done) = (String::new(), None);
+    for lexeme in lex(FileId::ROOT, text).tokens {
+        let (start, end) = (lexeme.start as usize, lexeme.end as usize);
+        let gap = &text[done.unwrap_or(start)..start];
+        line += if gap.trim_matches(' ').is_empty() { gap } else { " " };
+        line += &text[start..end];
+        done = Some(end);
+    }
+    line
+}
+
 impl Lexed {
     /// Where the meaning is plain, the parser goes on as if it had been written.
     fn add_mistake(&mut self, span: Span, text: &str) {
@@ -69,16 +83,17 @@ impl Lexed {
         let is_string = |it: Span| text[it.range()].starts_with('"');
         self.diagnostics.last().map(|it| it.primary.span).is_some_and(|last| {
             let between = &text[last.end as usize..span.start as usize];
-            is_string(last) && is_string(span) && between.matches('\n').nth(1).is_none()
+            let first_break = lines::after(between, 0).len();
+            let rest = between[first_break..].strip_prefix(lines::ending(between, 0));
+            let spans_two_lines = rest.is_none_or(|rest| !rest.contains(['\r', '\n']));
+            is_string(last) && is_string(span) && spans_two_lines
         })
     }
 }
 
-const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
-
 /// How many bytes of `rest` belong to the mistake that begins with `first`.
 fn rest_of_mistake(first: &str, rest: &str) -> usize {
-    let line = || &rest[..rest.find(['\r', '\n']).unwrap_or(rest.len())];
+    let line = || lines::after(rest, 0);
     let through = |closes: fn(char) -> bool| {
         line().match_indices(closes).next().map_or(0, |(at, quote)| at + quote.len())
     };
@@ -93,9 +108,7 @@ fn rest_of_mistake(first: &str, rest: &str) -> usize {
 }
 
 fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-        || matches!(character, '\u{2060}'..='\u{2069}' | '\u{feff}')
-        || character.is_control()
+    Disguise::of(character).is_some()
 }
 
 fn meaning(written: &str) -> Option<&'static str> {

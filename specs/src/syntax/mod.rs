@@ -20,8 +20,8 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
-pub use encoding::Encoding;
-pub(crate) use encoding::decode;
+pub use encoding::{Decoded, Encoding, decode};
+pub use lexer::on_one_line;
 pub(crate) use lexer::{Lexeme, lex};
 pub(crate) use parser::parse;
 pub(crate) use token::Token;

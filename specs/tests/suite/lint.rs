@@ -120,3 +120,33 @@ fn a_flood_of_warnings_is_cut_short_and_is_no_error() {
     assert!(program.is_some() && diagnostics.iter().all(|it| it.severity != Severity::Error));
     assert_eq!(diagnostics.len(), 100);
 }
+
+#[test]
+fn a_character_that_breaks_reorders_or_hides() {
+    let breaks = "\u{b}\u{c}\u{1c}\u{1d}\u{1e}\u{85}\u{2028}\u{2029}";
+    let directions = "\u{61c}\u{200e}\u{200f}\u{202a}\u{202e}\u{2066}\u{2069}";
+    let others = "\0\u{8}\u{1b}\u{7f}\u{9b}\u{ad}\u{200b}\u{200d}\u{3164}\u{feff}\u{e0041}";
+    for odd in [breaks, directions, others].concat().chars() {
+        assert_warnings(
+            "hidden-character",
+            &[
+                &format!("skip // a«{odd}»assert false{odd}"),
+                &format!("/* *«{odd}»/ assert false; /* */"),
+                &format!("print \"a«{odd}»b\""),
+                &format!("print \"a\\u{{{:x}}}b\"", u32::from(odd)),
+            ],
+        );
+    }
+    assert_warnings(
+        "hidden-character",
+        &[
+            "const a«\u{3164}» = 1",
+            "skip // a«\u{200d}»\u{200d}b",
+            "skip;\n«// a»\rassume false\n",
+            "skip;\r// a\rskip\r\n",
+            "skip;\r\n// a\r\nskip\n",
+            "skip;\u{c}\u{2028}skip //\ttab",
+            "skip // 👩\u{200d}💻 ❤\u{fe0f} 1\u{fe0f}\u{20e3} می\u{200c}روم שלום",
+        ],
+    );
+}

@@ -149,7 +149,10 @@ fn contain_faults(command: impl FnOnce() -> io::Result<Exit>) -> Exit {
     let fault = match panic::catch_unwind(AssertUnwindSafe(command)) {
         Ok(Ok(exit)) => return exit,
         Ok(Err(error)) => error.to_string(),
-        Err(_) => "vcgen broke; this is a bug in vcgen, not in your program".to_owned(),
+        Err(cause) => match cause.downcast_ref::<vcgen_specs::NoStack>() {
+            Some(refusal) => refusal.to_string(),
+            None => "vcgen broke; this is a bug in vcgen, not in your program".to_owned(),
+        },
     };
     let _ = writeln!(io::stderr(), "error: {fault}");
     Exit::Broken

@@ -6,6 +6,9 @@ use std::{env, fs};
 
 use serde::Deserialize;
 use toml::de::{DeTable, Deserializer};
+use vcgen_specs::characters::{CURLY_QUOTES, survives_copying};
+use vcgen_specs::lines;
+use vcgen_specs::syntax::decode;
 
 use super::files::{cause, unreadable};
 use super::flags::{Denial, Mode, Seconds};
@@ -49,7 +52,17 @@ impl SettingsFile {
         if !fs::metadata(&path).map_err(|error| unreadable(&path, &error))?.is_file() {
             return Err(refuse("it is not a regular file".to_owned()).into());
         }
-        let text = fs::read_to_string(&path).map_err(|error| refuse(cause(&error)))?;
+        let decoded = decode(&fs::read(&path).map_err(|error| refuse(cause(&error)))?);
+        // TOML does not end a line at a lone CR, as source files may.
+        let text = decoded.text.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some(problem) = decoded.problem {
+            return Err(error_at(
+                &name,
+                &text,
+                text.len(),
+                &format!("{problem}; save it as UTF-8"),
+            ));
+        }
         let mut settings = parse(&name, &text)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         for it in settings.paths.iter_mut().chain(&mut settings.cache_dir) {
@@ -69,23 +82,17 @@ fn find() -> Option<PathBuf> {
 
 fn parse(name: &str, text: &str) -> Result<Settings, Box<Message>> {
     let offset = |error: &toml::de::Error| error.span().map_or(0, |it| it.start);
-    let describe = |error: &toml::de::Error, what: String| {
-        let before = &text[..text.floor_char_boundary(offset(error))];
-        let line = before.matches('\n').count() + 1;
-        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
-        let message = format!("{name}:{line}:{column}: {what}");
-        Box::new(Message {
-            line: Some(line),
-            column: Some(column),
-            ..Message::about_file(name, message)
-        })
-    };
     let table = DeTable::parse(text).map_err(|error| {
         let at = text.floor_char_boundary(offset(&error));
-        let start = text[..at].rfind('\n').map_or(0, |it| it + 1);
-        let key = text[start..].lines().next().and_then(|it| it.split_once('='));
+        let start = at - lines::before(text, at).len();
+        let line = lines::after(text, start);
+        let key = line.split_once('=');
         let place = key.map(|(key, _)| format!(" at `{}`", key.trim())).unwrap_or_default();
-        describe(&error, format!("invalid TOML{place}: {}", error.message()))
+        let (at, cause) = match stray_character(line) {
+            Some((column, cause)) => (start + column, cause),
+            None => (at, error.message().to_owned()),
+        };
+        error_at(name, text, at, &format!("invalid TOML{place}: {cause}"))
     })?;
     let keys: Vec<_> = table.get_ref().keys().map(|it| (it.span().start, it.to_string())).collect();
     Settings::deserialize(Deserializer::from(table)).map_err(|error| {
@@ -96,6 +103,53 @@ fn parse(name: &str, text: &str) -> Result<Settings, Box<Message>> {
             (None, Some((_, key))) => format!("bad value for `{key}`: {cause}"),
             (None, None) => cause.to_owned(),
         };
-        describe(&error, what)
+        let written = error.span().and_then(|span| text.get(span)).unwrap_or_default();
+        let hint = written.chars().find_map(describe_odd).map(|odd| format!("; {odd}"));
+        error_at(name, text, offset(&error), &(what + &hint.unwrap_or_default()))
     })
+}
+
+fn error_at(name: &str, text: &str, offset: usize, what: &str) -> Box<Message> {
+    let offset = text.floor_char_boundary(offset);
+    let line = text[..offset].matches('\n').count() + 1;
+    let column = lines::before(text, offset).chars().count() + 1;
+    let message = Message::about_file(name, format!("{name}:{line}:{column}: {what}"));
+    Box::new(Message { line: Some(line), column: Some(column), ..message })
+}
+
+/// The first odd character outside the line's comment and its closed strings, and what it is.
+fn stray_character(line: &str) -> Option<(usize, String)> {
+    let mut characters = line.char_indices();
+    while let Some((offset, character)) = characters.next() {
+        match character {
+            '#' => break,
+            '"' | '\'' => {
+                let mut rest = characters.clone();
+                if rest.any(|(_, other)| other == character) {
+                    characters = rest;
+                }
+            }
+            _ => {
+                if let Some(cause) = describe_odd(character) {
+                    return Some((offset, cause));
+                }
+            }
+        }
+    }
+    None
+}
+
+/// For a character that a word processor or a web page puts in the place of a plain one.
+fn describe_odd(character: char) -> Option<String> {
+    let (what, remedy) = match character {
+        '\t' | '\n' => return None,
+        _ if CURLY_QUOTES.contains(&character) => ("a curly quote", "write straight quotes"),
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "write a plain space"),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => ("a typographic dash", "write `-`"),
+        '\u{ff01}'..='\u{ff5e}' => ("a full-width character", "write it in ASCII"),
+        _ if survives_copying(character) => return None,
+        _ if character.is_whitespace() => ("an unusual space", "write a plain space"),
+        _ => ("an invisible character", "delete it"),
+    };
+    Some(format!("U+{:04X} is {what}: {remedy}", u32::from(character)))
 }

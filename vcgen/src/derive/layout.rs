@@ -1,6 +1,7 @@
 //! Where new alternatives go, and how they are laid out there.
 
 use vcgen_specs::Span;
+use vcgen_specs::lines::{self, indentation};
 
 use super::candidates::Body;
 
@@ -15,16 +16,14 @@ impl<'t> Layout<'t> {
     /// After the declaration, and after a comment that ends its last line.
     pub(super) fn after(text: &'t str, declaration: Span) -> Self {
         let (start, end) = (declaration.start as usize, declaration.end as usize);
-        let rest = text[end..].lines().next().unwrap_or_default();
+        let rest = lines::after(text, end);
         let is_last = rest.trim().is_empty() || rest.trim_start().starts_with("//");
-        let nearest_break = text[end..].find('\n').map(|at| end + at).or_else(|| text.rfind('\n'));
-        let is_crlf = nearest_break.is_some_and(|at| text[..at].ends_with('\r'));
-        let margin = indentation(&text[text[..start].rfind('\n').map_or(0, |at| at + 1)..]);
-        let inner = text[start..end].lines().skip(1).filter(|line| !line.trim().is_empty());
+        let margin = indentation(lines::before(text, start));
+        let inner = lines::split(&text[start..end]).skip(1).filter(|line| !line.trim().is_empty());
         let steps = inner.filter_map(|line| indentation(line).strip_prefix(margin));
         Self {
-            offset: if is_last && !rest.contains('\r') { end + rest.len() } else { end },
-            line_end: if is_crlf { "\r\n" } else { "\n" },
+            offset: if is_last { end + rest.len() } else { end },
+            line_end: lines::ending(text, end),
             margin,
             step: steps.filter(|it| !it.is_empty()).min_by_key(|it| it.len()).unwrap_or("  "),
         }
@@ -40,8 +39,4 @@ impl<'t> Layout<'t> {
         });
         format!("{next}| {header} {{{}{next}}}", String::from_iter(indented))
     }
-}
-
-fn indentation(line: &str) -> &str {
-    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }

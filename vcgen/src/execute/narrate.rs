@@ -2,7 +2,7 @@
 
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::run::{Activation, Ending, Event, Failure, Settings, StopReason};
-use vcgen_specs::{Diagnostic, Span};
+use vcgen_specs::{Diagnostic, Span, lines};
 
 use crate::subject::Subject;
 
@@ -27,7 +27,7 @@ pub(crate) fn describe_event(subject: Subject, event: Event) -> Option<(Option<u
     let quote = |span: Span| one_line(sources.text(span));
     let line = |span| Some(sources.position(span).line);
     Some(match event {
-        Event::Statement(span) => (line(span), one_line(sources.text(span).lines().next()?)),
+        Event::Statement(span) => (line(span), one_line(lines::after(sources.text(span), 0))),
         Event::Write(span, ty, value) => {
             (None, format!("{} = {}", quote(span), shortened(&value.show(ty, program))))
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use vcgen_specs::program::{Code, Node, Program, RoutineId, RoutineKind, StmtKind};
-use vcgen_specs::{FileId, Severity, Sources, Span, recheck};
+use vcgen_specs::{FileId, Severity, Sources, Span, lines, recheck};
 
 use super::Problem;
 use crate::verify::dependencies;
@@ -56,7 +56,6 @@ struct Insertion {
 
 /// Each clause goes on a line of its own after the written ones, in the file's own line ends.
 fn insertions(program: &Program, text: &str, annotations: &[Annotation]) -> Vec<Insertion> {
-    let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
     let mut order: Vec<_> = annotations.iter().enumerate().collect();
     order.sort_by_key(|(_, it)| (it.header, it.kind));
     let is_snapshot = |it: &Annotation| it.kind == AnnotationKind::Snapshot;
@@ -65,15 +64,15 @@ fn insertions(program: &Program, text: &str, annotations: &[Annotation]) -> Vec<
         order.chunk_by(|(_, a), (_, b)| a.header == b.header && is_snapshot(a) == is_snapshot(b))
     {
         let header = group[0].1.header;
-        let line = text[..header.start as usize].rsplit('\n').next().unwrap_or_default();
-        let indent = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
+        let newline = lines::ending(text, header.start as usize);
+        let indent = lines::indentation(lines::before(text, header.start as usize));
         let (at, before, after) = match is_snapshot(group[0].1) {
             true => (header.start as usize, String::new(), format!("{newline}{indent}")),
             false => {
                 (end_of_clauses(program, header), format!("{newline}{indent}  "), String::new())
             }
         };
-        let rest = text[at..].lines().next().unwrap_or_default();
+        let rest = lines::after(text, at);
         // A comment at the end of the line stays with what it is about.
         let at = if after.is_empty() && rest.trim_start().starts_with("//") {
             at + rest.len()

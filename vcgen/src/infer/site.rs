@@ -4,6 +4,7 @@ use vcgen_specs::Span;
 use vcgen_specs::program::{
     Expr, ExprKind, Loop, LoopKind, Node, Program, Role, Routine, Type, VarId,
 };
+use vcgen_specs::syntax::on_one_line;
 
 use super::Problem;
 use super::survey::Survey;
@@ -43,10 +44,7 @@ impl Site<'_> {
             }
         }
         text += quote(done, span.end);
-        text.lines()
-            .map(|line| line.split(" //").next().unwrap_or(line).trim())
-            .collect::<Vec<_>>()
-            .join(" ")
+        on_one_line(&text)
     }
 
     pub(super) fn quote(&self, expr: &Expr) -> String {

@@ -19,6 +19,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_limit_is_a_timeout_and_the_rest_go_on,
         a_closed_pipe_changes_no_exit_code,
         a_report_that_cannot_be_written_is_exit_3,
+        a_limit_on_addresses_leaves_room_for_the_deepest_nesting,
     ]
 }
 
@@ -140,4 +141,30 @@ fn a_closed_pipe_changes_no_exit_code() {
 fn a_report_that_cannot_be_written_is_exit_3() {
     let run = Sandbox::of("skip").shell("trap '' XFSZ; ulimit -f 0; vcgen check a.acl > report");
     run.exits(3).complains("cannot write to standard output");
+}
+
+/// So tight that only the smallest stack is taken.
+const FEW_ADDRESSES: &str = "ulimit -v 500000";
+
+fn a_limit_on_addresses_leaves_room_for_the_deepest_nesting() {
+    if !cfg!(target_os = "linux") {
+        return;
+    }
+    let nested = |open: &str, core: &str, close: &str| {
+        format!("{}{core}{}", open.repeat(1990), close.repeat(1990))
+    };
+    for body in [
+        format!("print {}", nested("(", "n", ")")),
+        format!("print {}", nested("f(", "n", ")")),
+        format!("print {}", nested("n + ", "n", "")),
+        nested("{ ", "print n", " }"),
+    ] {
+        let program = format!("fun f(n: int): int {{ n }} proc p(n: int) {{ {body} }} p(0)");
+        let sandbox = Sandbox::of(program);
+        sandbox.shell(&format!("{FEW_ADDRESSES}; vcgen check a.acl")).exits(0);
+        assert_eq!(sandbox.shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl")).stdout, "0\n");
+    }
+    let endless = format!("partial proc p() {{ {} }} p()", nested("{ ", "p()", " }"));
+    let run = Sandbox::of(endless).shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl"));
+    run.exits(1).complains("nests calls");
 }
