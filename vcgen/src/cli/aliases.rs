@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::files::Disk;
 use super::flags;
-use super::programs::check_one;
+use super::programs::check_from;
 use super::{Exit, Output};
 use crate::report::combinations::{Procedure, list_all};
 use crate::report::{Collector, VERSION, printable};
@@ -35,7 +36,8 @@ struct Listing {
 pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
     let mut procedures = Vec::new();
-    if let Some(program) = check_one(&arguments.file, &mut collector) {
+    let disk = Disk::default();
+    if let Some(program) = check_from(&disk, &arguments.file, &mut collector) {
         let subject = program.subject();
         match list_all(&subject) {
             Ok(listed) => procedures = listed,
@@ -45,6 +47,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let has_errors = collector.has_errors();
     let (report, texts) = collector.into_checked();
     match arguments.format {
+        _ if disk.inputs.clash_with_standard_output().is_some() => {}
         Format::Json if has_errors => return output.report(&report, &texts, flags::Format::Json),
         Format::Human if has_errors => {}
         Format::Json => output.json(&Listing { version: VERSION, procedures })?,

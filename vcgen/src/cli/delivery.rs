@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use rustc_hash::FxHashSet;
 
-use super::files::real_path;
+use super::files::Inputs;
 use super::flags::Format;
 use super::shards::{Manifest, ShardFile};
-use super::writing::{check_writable, unwritable, write_whole};
+use super::writing::{Destination, unwritable};
 use super::{Exit, Output};
 use crate::report::{Message, Report, Texts, printable, render};
 
@@ -34,15 +34,14 @@ impl Delivery {
     pub(super) fn prepare(&mut self) -> Vec<Message> {
         let (mut taken, mut errors) = (FxHashSet::default(), Vec::new());
         self.files.retain(|ReportFile { path, .. }| {
-            let checked = check_writable(path).and_then(|target| {
-                if real_path(path).extension().is_some_and(|it| it == "acl") {
-                    Err(io::Error::other("a report must not replace a program"))
-                } else if !taken.insert(target) {
-                    Err(io::Error::other("it is named for two reports"))
-                } else {
-                    Ok(())
-                }
-            });
+            let checked =
+                Destination::apart_from(&Inputs::default(), path).and_then(|destination| {
+                    if taken.insert(destination.path().to_owned()) {
+                        destination.rehearse()
+                    } else {
+                        Err(io::Error::other("it is named for two reports"))
+                    }
+                });
             checked.map_err(|error| errors.push(unwritable(path, &error))).is_ok()
         });
         errors
@@ -67,7 +66,7 @@ impl Delivery {
                 (Format::Json, Some(it)) => (serde_json::to_string_pretty(it)? + "\n").into_bytes(),
                 _ => render(report, texts, *format),
             };
-            if let Err(error) = write_whole(path, &bytes) {
+            if let Err(error) = Destination::of(path).and_then(|file| file.write(&bytes)) {
                 let message = printable(&unwritable(path, &error).explanation.message);
                 output.aside(format!("error: {message}\n"));
                 exit = Exit::Broken;

@@ -1,15 +1,17 @@
 //! Finds and reads source files.
 
 use std::cell::RefCell;
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
 use walkdir::WalkDir;
 
-use crate::report::Message;
+use crate::report::{Message, tidy};
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -18,7 +20,6 @@ pub(super) fn expand(path: &Path) -> Vec<Result<PathBuf, Message>> {
     if is_standard_input(path) || !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
-    let is_source = |path: &Path| path.extension().is_some_and(|it| it == "acl");
     let mut found = Vec::new();
     for entry in WalkDir::new(path).follow_links(true).sort_by_file_name() {
         match entry {
@@ -43,16 +44,69 @@ pub(super) fn expand(path: &Path) -> Vec<Result<PathBuf, Message>> {
     found
 }
 
+pub(super) fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("acl"))
+}
+
+/// The same under every spelling of a file's name, and through every link.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct FileIdentity {
+    device: u64,
+    inode: u64,
+}
+
+impl FileIdentity {
+    pub(super) fn of(metadata: &Metadata) -> Self {
+        Self { device: metadata.dev(), inode: metadata.ino() }
+    }
+
+    fn at(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().as_ref().map(Self::of)
+    }
+
+    /// `None` unless it is redirected to or from a regular file.
+    pub(super) fn of_stream(stream: impl AsFd) -> Option<Self> {
+        let metadata = File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?;
+        metadata.is_file().then(|| Self::of(&metadata))
+    }
+}
+
+/// The files that a command reads, or tries to. No output may land on one.
+#[derive(Default)]
+pub(super) struct Inputs(RefCell<FxHashSet<FileIdentity>>);
+
+impl Inputs {
+    pub(super) fn add(&self, path: &Path) {
+        self.0.borrow_mut().extend(FileIdentity::at(path));
+    }
+
+    fn add_standard_input(&self) {
+        self.0.borrow_mut().extend(FileIdentity::of_stream(io::stdin()));
+    }
+
+    pub(super) fn contains(&self, file: FileIdentity) -> bool {
+        self.0.borrow().contains(&file)
+    }
+
+    /// The error, if the shell sends standard output to one of them.
+    pub(super) fn clash_with_standard_output(&self) -> Option<Message> {
+        let clashes = self.contains(FileIdentity::of_stream(io::stdout())?);
+        clashes.then(|| Message::general("standard output goes to an input of this run".to_owned()))
+    }
+}
+
 /// Reads the files that the user names, and those that they include.
 #[derive(Default)]
 pub(super) struct Disk {
     /// By identity, the folder in which each file really is.
     folders: RefCell<FxHashMap<String, PathBuf>>,
+    pub(super) inputs: Inputs,
 }
 
 impl Disk {
     pub(super) fn read_root(&self, path: &Path) -> io::Result<Input> {
         if is_standard_input(path) {
+            self.inputs.add_standard_input();
             let name = STANDARD_INPUT.to_owned();
             let bytes = read_bounded(io::stdin())?;
             return Ok(Input { identity: name.clone(), name, bytes });
@@ -61,6 +115,7 @@ impl Disk {
     }
 
     fn read_file(&self, path: &Path, shown: &Path) -> io::Result<Input> {
+        self.inputs.add(path);
         let bytes = read_bounded(File::open(path)?)?;
         let real = real_path(path);
         // Unlike `Display`, this keeps apart two names that are not UTF-8.
@@ -108,19 +163,6 @@ fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// Takes out `.` and `..`, without regard to links.
-fn tidy(path: &Path) -> PathBuf {
-    let mut tidied = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if tidied.file_name().is_some() => drop(tidied.pop()),
-            _ => tidied.push(component),
-        }
-    }
-    tidied
 }
 
 pub(super) fn unreadable(path: &Path, error: &io::Error) -> Message {

@@ -52,8 +52,13 @@ pub(super) fn run(Arguments { paths, check }: Arguments, output: &Output) -> io:
 
 /// The file as it is, and its new text. `None` only after an error.
 fn format(path: &Path, collector: &mut Collector) -> Option<(SourceFile, String)> {
-    let read = Disk::default().read_root(path);
+    let disk = Disk::default();
+    let read = disk.read_root(path);
     let input = read.map_err(|error| collector.add_error(unreadable(path, &error))).ok()?;
+    if let Some(error) = disk.inputs.clash_with_standard_output() {
+        collector.add_error(error);
+        return None;
+    }
     collector.add_file(&input.name);
     match vcgen_specs::format(input.clone()) {
         Ok(text) => {

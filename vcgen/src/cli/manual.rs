@@ -1,12 +1,14 @@
 //! Man pages and shell completions, for a distribution.
 
-use std::path::PathBuf;
-use std::{fs, io};
+use std::io;
+use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use clap_mangen::Man;
 
 use super::Exit;
+use super::writing::{Destination, unwritable};
 
 /// Where each shell looks, below `share`.
 const COMPLETIONS: [(Shell, &str, &str); 3] = [
@@ -22,18 +24,25 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { share }: Arguments) -> io::Result<Exit> {
-    let folder = |name| {
-        let path = share.join(name);
-        let explain = |error| io::Error::other(format!("cannot make {}: {error}", path.display()));
-        fs::create_dir_all(&path).map_err(explain).map(|()| path)
-    };
-    clap_mangen::generate_to(super::Arguments::command(), folder("man/man1")?)?;
+    let mut whole = super::Arguments::command().disable_help_subcommand(true);
+    whole.build();
+    for command in whole.get_subcommands().filter(|command| !command.is_hide_set()).chain([&whole])
+    {
+        let (page, mut text) = (Man::new(command.clone()), Vec::new());
+        page.render(&mut text)?;
+        write(&share.join("man/man1").join(page.get_filename()), &text)?;
+    }
     for (shell, place, file) in COMPLETIONS {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut visible_commands(), "vcgen", &mut script);
-        fs::write(folder(place)?.join(file), script)?;
+        write(&share.join(place).join(file), &script)?;
     }
     Ok(Exit::Success)
+}
+
+fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let written = Destination::of(path).and_then(|file| file.write(bytes));
+    written.map_err(|error| io::Error::other(unwritable(path, &error).explanation.message))
 }
 
 /// The completion scripts would offer hidden subcommands too.

@@ -34,7 +34,9 @@ pub(super) fn check_all(
     for found in paths.iter().flat_map(|path| expand(path)) {
         match found {
             Ok(path) if seen.insert(real_path(&path)) => {
-                let Some(Checked { sources, program, .. }) = read(&path, collector) else {
+                let Some(Checked { sources, program, .. }) =
+                    read(&Disk::default(), &path, collector)
+                else {
                     continue;
                 };
                 for (_, file) in sources.files() {
@@ -51,16 +53,28 @@ pub(super) fn check_all(
 
 /// `None` only after an error.
 pub(super) fn check_one(path: &Path, collector: &mut Collector) -> Option<CheckedProgram> {
-    let Checked { sources, program, .. } = read(path, collector)?;
+    check_from(&Disk::default(), path, collector)
+}
+
+/// As `check_one`, for a caller that must know which files were read.
+pub(super) fn check_from(
+    disk: &Disk,
+    path: &Path,
+    collector: &mut Collector,
+) -> Option<CheckedProgram> {
+    let Checked { sources, program, .. } = read(disk, path, collector)?;
+    if let Some(error) = disk.inputs.clash_with_standard_output() {
+        collector.add_error(error);
+        return None;
+    }
     Some(CheckedProgram { program: program?, sources })
 }
 
-fn read(path: &Path, collector: &mut Collector) -> Option<Checked> {
-    let disk = Disk::default();
+fn read(disk: &Disk, path: &Path, collector: &mut Collector) -> Option<Checked> {
     let input =
         disk.read_root(path).map_err(|error| collector.add_error(unreadable(path, &error))).ok()?;
     collector.add_file(&input.name);
-    let checked = vcgen_specs::check(input, &disk);
+    let checked = vcgen_specs::check(input, disk);
     checked.diagnostics.iter().for_each(|it| collector.add_diagnostic(&checked.sources, it));
     assert!(
         checked.program.is_some() || collector.has_errors(),

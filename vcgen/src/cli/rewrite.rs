@@ -1,17 +1,16 @@
 //! Changes a user's source file, or shows the change.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::Path;
+use std::{fs, io};
 
 use similar::TextDiff;
 use vcgen_specs::SourceFile;
 
 use super::files::{cause, is_standard_input};
-use super::writing::destination;
+use super::writing::Destination;
 
-/// Replaces the file that `source` was read from, whole or not at all. It keeps its encoding and
-/// permissions, and a link to it stays a link. The error is a whole sentence.
+/// Replaces the file that `source` was read from, whole or not at all. It keeps its encoding.
+/// The error is a whole sentence.
 pub(super) fn rewrite_file(path: &Path, source: &SourceFile, new_text: &str) -> Result<(), String> {
     replace(path, source, new_text)
         .map_err(|error| format!("cannot write `{}`: {}", source.name, cause(&error)))
@@ -21,23 +20,14 @@ fn replace(path: &Path, source: &SourceFile, new_text: &str) -> io::Result<()> {
     if is_standard_input(path) {
         return Err(io::Error::other("it is standard input"));
     }
-    let permissions = fs::metadata(path)?.permissions();
-    let (target, partial) = destination(path)?;
-    // A rename asks only for the folder's permission.
-    if permissions.readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut file = File::create(&partial)?;
-    let mut finish = || {
-        file.set_permissions(permissions.clone())?;
-        file.write_all(&source.encoding.encode(new_text))?;
-        file.sync_all()?;
-        if fs::read(&target)? != source.encoding.encode(source.text()) {
-            return Err(io::Error::other("it has changed since it was read"));
+    let destination = Destination::of(path)?;
+    destination.write_if(&source.encoding.encode(new_text), || {
+        if fs::read(destination.path())? == source.encoding.encode(source.text()) {
+            Ok(())
+        } else {
+            Err(io::Error::other("it has changed since it was read"))
         }
-        fs::rename(&partial, &target)
-    };
-    finish().inspect_err(|_| drop(fs::remove_file(&partial)))
+    })
 }
 
 /// Empty if the texts are the same.

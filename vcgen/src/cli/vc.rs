@@ -4,11 +4,13 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use vcgen_logic::Query;
 use vcgen_specs::Diagnostic;
 
+use super::files::{Disk, Inputs};
 use super::flags::Selection;
-use super::programs::check_one;
-use super::writing::{unwritable, write_whole};
+use super::programs::check_from;
+use super::writing::{Destination, unwritable};
 use super::{Exit, Output};
 use crate::conditions::{self, BodyConditions, conditions};
 use crate::report::{Collector, Message, alternative_header, printable};
@@ -41,8 +43,9 @@ enum Style {
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
-    if let Some(program) = check_one(&arguments.file, &mut collector) {
-        match arguments.listing(&program.subject(), &mut collector) {
+    let disk = Disk::default();
+    if let Some(program) = check_from(&disk, &arguments.file, &mut collector) {
+        match arguments.listing(&program.subject(), &disk.inputs, &mut collector) {
             Ok(listing) => output.print(printable(&listing))?,
             Err(errors) => errors.into_iter().for_each(|error| collector.add_error(error)),
         }
@@ -56,6 +59,7 @@ impl Arguments {
     fn listing(
         &self,
         subject: &Subject,
+        inputs: &Inputs,
         collector: &mut Collector,
     ) -> Result<String, Vec<Message>> {
         let unmatched = self.selection.unmatched(std::slice::from_ref(subject));
@@ -69,16 +73,14 @@ impl Arguments {
         let bodies =
             conditions(*subject, self.selection.correctness(), &self.selection.only, style);
         let digits = bodies.len().to_string().len().max(3);
-        let mut sections = Vec::new();
+        let (mut sections, mut exports) = (Vec::new(), Vec::new());
         for (number, body) in (1..).zip(&bodies) {
             let title = title(subject, body);
             let mut section = format!("// {title}\n");
             if let (Some(folder), Some(query)) = (&self.smt, &body.query) {
                 let path = folder.join(format!("{number:0digits$}-{}.smt2", stem(&title)));
-                let comment = format!("; {}: `unsat` proves it.\n", title.escape_default());
-                write_whole(&path, (comment + &query.to_smtlib()).as_bytes())
-                    .map_err(|error| vec![unwritable(&path, &error)])?;
                 section += &format!("// written to {}\n", path.display());
+                exports.push(Export { path, title: title.clone(), query });
             }
             if body.query.is_none() {
                 let message = format!("the conditions of `{title}` are left out");
@@ -89,8 +91,31 @@ impl Arguments {
             }
             sections.push(section + body.text.trim_end() + "\n");
         }
+        export(&exports, inputs).map_err(|error| vec![*error])?;
         Ok(sections.join("\n"))
     }
+}
+
+/// An SMT-LIB file that is to be written.
+struct Export<'a> {
+    path: PathBuf,
+    title: String,
+    query: &'a Query,
+}
+
+/// If one path is refused, no file is written.
+fn export(exports: &[Export], inputs: &Inputs) -> Result<(), Box<Message>> {
+    let mut destinations = Vec::new();
+    for Export { path, .. } in exports {
+        let destination = Destination::apart_from(inputs, path);
+        destinations.push(destination.map_err(|error| unwritable(path, &error))?);
+    }
+    for (Export { path, title, query }, destination) in exports.iter().zip(destinations) {
+        let comment = format!("; {}: `unsat` proves it.\n", title.escape_default());
+        let written = destination.write((comment + &query.to_smtlib()).as_bytes());
+        written.map_err(|error| unwritable(path, &error))?;
+    }
+    Ok(())
 }
 
 fn title(subject: &Subject, body: &BodyConditions) -> String {

@@ -1,20 +1,32 @@
 //! Workflow commands of GitHub Actions, which put each finding on its line of a pull request.
 
+use super::checkout::Checkout;
 use super::findings::{Finding, Level, findings};
 use super::human::totals;
 use super::model::{Location, Report};
 use super::printable;
 
+/// How many annotations of one level GitHub shows for a step.
+const SHOWN: usize = 10;
+
 pub(super) fn render(report: &Report) -> String {
-    let commands: String = findings(report).iter().map(command).collect();
-    format!("{commands}{}: {}\n", report.result.word(), totals(report))
+    let (checkout, mut findings) = (Checkout::find(), findings(report));
+    findings.iter_mut().for_each(|finding| checkout.rename_files(finding));
+    let mut log: String = findings.iter().map(command).collect();
+    if findings.chunk_by(|one, other| one.level == other.level).any(|alike| alike.len() > SHOWN) {
+        log += &format!(
+            "GitHub shows {SHOWN} annotations of a level; \
+             `--report markdown=\"$GITHUB_STEP_SUMMARY\"` lists them all\n"
+        );
+    }
+    format!("{log}{}: {}\n", report.result.word(), totals(report))
 }
 
 fn command(finding: &Finding) -> String {
     let name = if finding.level == Level::Note { "notice" } else { finding.level.name() };
     let mut properties = Vec::new();
     if let Some(file) = finding.file() {
-        properties.push(format!("file={}", property(file.strip_prefix("./").unwrap_or(file))));
+        properties.push(format!("file={}", property(file)));
     }
     if let Some(Location { line, column, end_line, end_column, .. }) = finding.location() {
         properties.push(format!("line={line},endLine={end_line}"));

@@ -1,5 +1,6 @@
 //! What a run found, as one serialisable model, and the formats that are rendered from it.
 
+mod checkout;
 mod collect;
 pub(crate) mod combinations;
 mod excerpt;
@@ -8,6 +9,7 @@ mod github;
 mod html;
 mod human;
 mod junit;
+mod markdown;
 mod matrix;
 mod model;
 mod sarif;
@@ -16,6 +18,7 @@ use std::io;
 
 use codespan_reporting::term::termcolor::Buffer;
 
+pub(crate) use checkout::tidy;
 pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
 pub(crate) use html::details;
@@ -29,6 +32,7 @@ pub(crate) enum Format {
     Junit,
     Sarif,
     Github,
+    Markdown,
     Html,
 }
 
@@ -38,8 +42,9 @@ pub(crate) fn render(report: &Report, texts: &Texts, format: Format) -> Vec<u8> 
         Format::Human => plain(report, texts),
         Format::Json => json(report),
         Format::Junit => junit::render(report),
-        Format::Sarif => json(&sarif::log(report)),
+        Format::Sarif => json(&sarif::log(report, texts)),
         Format::Github => Ok(github::render(report).into_bytes()),
+        Format::Markdown => Ok(markdown::render(report).into_bytes()),
         Format::Html => Ok(html::render(report, texts).into_bytes()),
     };
     rendered.expect("writing a report to memory cannot fail")

@@ -19,16 +19,12 @@ pub(crate) fn trials() -> Vec<Trial> {
     ]
 }
 
-fn text(sandbox: &Sandbox, name: &str) -> String {
-    fs::read_to_string(sandbox.path(name)).unwrap()
-}
-
 fn check_lists_the_files_that_a_run_then_rewrites() {
     let sandbox = Sandbox::of(TIDY).with("in/b.acl", UNTIDY);
     assert_eq!(sandbox.run("fmt --check a.acl in in/b.acl").exits(1).stdout, "in/b.acl\n");
-    assert_eq!(text(&sandbox, "in/b.acl"), UNTIDY);
+    assert_eq!(sandbox.read("in/b.acl"), UNTIDY);
     assert_eq!(sandbox.run("fmt .").exits(0).stdout, "");
-    assert_eq!(text(&sandbox, "in/b.acl"), TIDY);
+    assert_eq!(sandbox.read("in/b.acl"), TIDY);
     assert_eq!(sandbox.run("fmt --check .").exits(0).stdout, "");
 }
 
@@ -49,7 +45,7 @@ fn a_file_that_does_not_parse_is_untouched_and_stops_no_other() {
         .exits(2)
         .complains("a.acl:1:")
         .complains("cannot read `none.acl`");
-    assert_eq!([text(&sandbox, "a.acl"), text(&sandbox, "b.acl")], ["x  := ;", TIDY]);
+    assert_eq!([sandbox.read("a.acl"), sandbox.read("b.acl")], ["x  := ;", TIDY]);
 }
 
 fn the_encoding_and_the_line_ends_stay() {
@@ -64,5 +60,5 @@ fn a_read_only_file_is_an_error_only_if_it_must_change() {
     let sandbox = Sandbox::of(TIDY).with("b.acl", UNTIDY);
     sandbox.shell("chmod a-w *.acl && vcgen fmt a.acl").exits(0);
     sandbox.run("fmt b.acl").exits(2).complains("cannot write `b.acl`: it is read-only");
-    assert_eq!(text(&sandbox, "b.acl"), UNTIDY);
+    assert_eq!(sandbox.read("b.acl"), UNTIDY);
 }

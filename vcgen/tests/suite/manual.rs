@@ -13,6 +13,7 @@ fn only_public_commands_are_described() {
     sandbox.run("manual share").exits(0);
     for file in [
         "man/man1/vcgen.1",
+        "man/man1/vcgen-verify.1",
         "bash-completion/completions/vcgen",
         "fish/vendor_completions.d/vcgen.fish",
         "zsh/site-functions/_vcgen",

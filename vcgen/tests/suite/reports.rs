@@ -21,6 +21,14 @@ pub(crate) fn trials() -> Vec<Trial> {
         an_only_that_matches_nothing_is_an_error_everywhere,
         a_denial_is_a_failure_everywhere,
         users_text_stays_text,
+        a_run_that_read_no_file_has_only_notifications,
+        a_related_place_always_has_text,
+        a_fingerprint_survives_an_edit_above,
+        paths_start_at_the_root_of_the_repository,
+        the_summary_lists_what_annotations_cannot,
+        the_summary_keeps_users_text_as_code,
+        a_summary_too_large_says_what_it_leaves_out,
+        the_github_recipe_serves_a_fork,
         bodies_of_one_name_are_different_cases,
         the_schemas_reject_what_is_wrong,
         the_matrix_blames_one_clause_of_one_body,
@@ -59,6 +67,25 @@ fn sarif_schema() -> PathBuf {
     Path::new(package.unwrap()["manifest_path"].as_str().unwrap()).with_file_name("src/schema.json")
 }
 
+/// What GitHub requires beyond the schema.
+fn assert_fit_for_code_scanning(run: &Value) {
+    let is_text = |value: &Value| value.as_str().is_some_and(|text| !text.is_empty());
+    let rules = items(&run["tool"]["driver"]["rules"]);
+    for result in items(&run["results"]) {
+        let rule = rules.iter().find(|rule| rule["id"] == result["ruleId"]).unwrap();
+        for part in ["shortDescription", "fullDescription", "help"] {
+            assert!(is_text(&rule[part]["text"]), "{rule}");
+        }
+        assert!(is_text(&result["partialFingerprints"]["primaryLocationLineHash"]), "{result}");
+        let place = &result["locations"][0]["physicalLocation"];
+        assert!(is_text(&place["artifactLocation"]["uri"]), "{result}");
+        assert!(place["region"]["startLine"].is_u64(), "{result}");
+        for told in items(&result["relatedLocations"]).iter().chain([result]) {
+            assert!(is_text(&told["message"]["text"]), "{result}");
+        }
+    }
+}
+
 /// One run in every format, each valid.
 struct Reports {
     human: String,
@@ -75,6 +102,7 @@ impl Reports {
         let text = |name| fs::read_to_string(sandbox.path(name)).unwrap();
         let sarif = read_json(&sandbox.path("sarif"));
         validate(&sarif_schema(), &sarif).unwrap();
+        assert_fit_for_code_scanning(&sarif["runs"][0]);
         validate(&report_schema(), &read_json(&sandbox.path("json"))).unwrap();
         let (junit, github) = (text("junit"), text("github"));
         Self { human: human.stdout, junit, sarif: sarif["runs"][0].clone(), github }
@@ -152,7 +180,8 @@ fn a_rejected_file_is_an_error_beside_a_proved_one() {
     let reports = Reports::of(&sandbox, "a.acl b.acl", 2);
     assert_eq!(reports.cases(), ["error at b.acl:1:18: error error", "right"]);
     reports.assert_errors(&["error"]);
-    assert!(!reports.ran_to_the_end());
+    assert!(reports.ran_to_the_end());
+    assert!(!Reports::of(&sandbox, "a.acl b.acl gone.acl", 2).ran_to_the_end());
 }
 
 fn an_only_that_matches_nothing_is_an_error_everywhere() {
@@ -195,6 +224,89 @@ fn users_text_stays_text() {
     assert_eq!(percent_encoding::percent_decode_str(uri.unwrap()).decode_utf8().unwrap(), name);
     assert!(!uri.unwrap().contains([':', '#', '?']));
     assert!(result["message"]["text"].as_str().unwrap().contains(r"{{0}}\[a\](b)"), "{result}");
+}
+
+fn a_run_that_read_no_file_has_only_notifications() {
+    let reports = Reports::of(&Sandbox::new(), "--no-config", 2);
+    assert_eq!(reports.sarif["results"], json!([]));
+    assert!(reports.sarif["invocations"].to_string().contains("no PATH is given"));
+    assert!(!reports.ran_to_the_end());
+}
+
+fn a_related_place_always_has_text() {
+    let program = "proc p(x: &int, y: &int) requires disjoint(x, y) { x := y }\nvar z = 0; p(z, z)";
+    let reports = Reports::of(&Sandbox::of(program), "a.acl", 1);
+    reports.assert_errors(&["precondition"]);
+    assert_eq!(items(&reports.sarif["results"][0]["relatedLocations"]).len(), 1);
+}
+
+fn a_fingerprint_survives_an_edit_above() {
+    let fingerprints = |above: &str| {
+        let program = format!("{above}{WRONG}{}", WRONG.replace("wrong", "worse"));
+        let log = Sandbox::of(program).run("verify a.acl --format sarif").exits(1).json();
+        column(&log["runs"][0]["results"], "partialFingerprints")
+    };
+    let before = fingerprints("");
+    assert_ne!(before[0], before[1]);
+    assert_eq!(fingerprints(RIGHT), before);
+}
+
+fn paths_start_at_the_root_of_the_repository() {
+    let sandbox = Sandbox::new().with("repo/.git/HEAD", "").with("repo/sub/notes", "");
+    let sandbox = sandbox.with("repo/src/a.acl", WRONG).with("outside.acl", WRONG);
+    let outside = sandbox.path("outside.acl").canonicalize().unwrap();
+    let outside = outside.to_str().unwrap();
+    sandbox.shell("ln -s src repo/link").exits(0);
+    for (folder, given, expected) in [
+        ("repo", "sub/../src/./a.acl", "src/a.acl"),
+        ("repo", "link/a.acl", "src/a.acl"),
+        ("repo", "$PWD/src/a.acl", "src/a.acl"),
+        ("repo/sub", "../src/a.acl", "src/a.acl"),
+        ("repo/src", "a.acl", "src/a.acl"),
+        ("repo", "../outside.acl", outside),
+    ] {
+        let run =
+            |format| sandbox.shell(&format!("cd {folder}; vcgen verify {given} --format {format}"));
+        run("github").prints(&format!("::error file={expected},line=2,"));
+        let log = run("sarif").json();
+        let place = &log["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+        let uri = place["artifactLocation"]["uri"].as_str().unwrap();
+        assert_eq!(uri.trim_start_matches("file://"), expected);
+    }
+}
+
+fn the_summary_lists_what_annotations_cannot() {
+    let wrong: String = (0..12).map(|n| WRONG.replace("wrong", &format!("wrong{n}"))).collect();
+    let sandbox = Sandbox::of(format!("{RIGHT}{wrong}"));
+    let run = sandbox.run("verify a.acl --format github --report markdown=summary.md");
+    run.exits(1).prints("GitHub shows 10 annotations");
+    let summary = sandbox.read("summary.md");
+    let rows = |start| summary.lines().filter(|line| line.starts_with(start)).count();
+    assert_eq!(["| error |", "| refuted |", "| proved |"].map(rows), [12, 12, 1], "{summary}");
+    assert!(summary.starts_with("## vcgen: failed\n"), "{summary}");
+    assert!(summary.contains("| `a.acl:36:10` | `assertion of wrong11: refuted` |"), "{summary}");
+}
+
+fn the_summary_keeps_users_text_as_code() {
+    let sandbox = Sandbox::new().with("in/`<b>|@all``\n# [x](y).acl", RIGHT);
+    let run = sandbox.run("verify in --format markdown").exits(0);
+    run.prints("\n| proved | ``` in/`<b>\\|@all`` ```<br>`# [x](y).acl:1` | `right` |\n");
+}
+
+fn a_summary_too_large_says_what_it_leaves_out() {
+    let missing = |n| format!("{}{n}.acl ", "gone/".repeat(150));
+    let paths: String = (0..700).map(missing).collect();
+    let run = Sandbox::new().run(&format!("check --format markdown {paths}")).exits(2);
+    let shown = run.stdout.lines().filter(|line| line.starts_with("| error |")).count();
+    assert!(shown > 0 && run.stdout.len() <= 1 << 20);
+    run.prints(&format!("**{} rows are left out**", 700 - shown));
+}
+
+fn the_github_recipe_serves_a_fork() {
+    let page = fs::read_to_string(workspace().join("docs/ci.md")).unwrap();
+    let recipe = page.split("```yaml").nth(1).unwrap().split("```").next().unwrap();
+    assert!(!recipe.contains("vars.") && !recipe.contains("secrets."));
+    assert!(recipe.contains(r#"--report markdown="$GITHUB_STEP_SUMMARY""#));
 }
 
 fn bodies_of_one_name_are_different_cases() {

@@ -47,6 +47,10 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
+    pub(crate) fn read(&self, name: impl AsRef<Path>) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
     /// What `XDG_CACHE_HOME` is set to.
     pub(crate) fn cache_home(&self) -> &Path {
         self.1.path()
@@ -55,6 +59,7 @@ impl Sandbox {
     fn launch(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.0).env("XDG_CACHE_HOME", self.cache_home());
+        command.env("GITHUB_STEP_SUMMARY", self.cache_home().join("summary.md"));
         command
     }
 
@@ -73,6 +78,16 @@ impl Sandbox {
     pub(crate) fn shell(&self, line: &str) -> Run {
         let script = format!("vcgen() {{ \"$0\" \"$@\"; }}\n{line}");
         self.launch("sh").args(["-c", &script, VCGEN]).output().unwrap().into()
+    }
+
+    /// As `run`, but bound by the files' permissions even if the tests run as root.
+    pub(crate) fn run_unprivileged(&self, arguments: &str) -> Run {
+        if !rustix::process::geteuid().is_root() {
+            return self.run(arguments);
+        }
+        let mut command = self.launch("setpriv");
+        command.args(["--bounding-set=-all", "--inh-caps=-all", VCGEN]);
+        command.args(arguments.split_whitespace()).output().unwrap().into()
     }
 }
 
