@@ -24,8 +24,8 @@ impl Evaluator {
     /// A consequence of the definitions that gives the call's value, if its arguments are known.
     pub(crate) fn fact(&mut self, terms: &mut Terms, theory: &Theory, call: Term) -> Option<Term> {
         let steps = self.steps_left.min(STEPS_FOR_A_CALL);
-        let (calls, scopes) = (FxHashMap::default(), Vec::new());
-        let mut run = Run { terms, theory, steps_left: steps, depth: 0, calls, scopes };
+        let (calls, opened, scopes) = Default::default();
+        let mut run = Run { terms, theory, steps_left: steps, depth: 0, calls, opened, scopes };
         let fact = run.fact(call);
         self.steps_left -= steps - run.steps_left;
         fact
@@ -40,6 +40,7 @@ struct Run<'a> {
     steps_left: u32,
     depth: u32,
     calls: FxHashMap<Term, Term>,
+    opened: FxHashMap<Term, Quantified>,
     /// Of the definitions used.
     scopes: Vec<Term>,
 }
@@ -112,7 +113,7 @@ impl Run<'_> {
                 self.terms.not(decisive)
             }
             (Op::Forall { .. }, _) => {
-                let quantified = Quantified::of(self.terms, term)?;
+                let quantified = self.open(term)?;
                 Term::of(self.holds_for_all(&quantified, 0, bindings)?)
             }
             (op, _) => {
@@ -125,6 +126,17 @@ impl Run<'_> {
         Some(result)
     }
 
+    /// Opens each quantifier once, since that takes as long as its body is.
+    fn open(&mut self, quantifier: Term) -> Option<Quantified> {
+        if !self.opened.contains_key(&quantifier) {
+            let before = self.terms.work();
+            self.opened.insert(quantifier, Quantified::open(self.terms, quantifier)?);
+            let steps = u32::try_from(self.terms.work() - before).ok()?;
+            self.steps_left = self.steps_left.saturating_sub(steps);
+        }
+        self.opened.get(&quantifier).cloned()
+    }
+
     fn is_guessed(&self, unknown: Term) -> bool {
         self.theory.likely_values.contains_key(&unknown)
     }
@@ -135,8 +147,8 @@ impl Run<'_> {
         position: usize,
         bindings: &mut Bindings,
     ) -> Option<bool> {
-        let Some(&variable) = quantified.variables.get(position) else {
-            return Some(self.value(quantified.body, bindings)? == Term::TRUE);
+        let Some(&variable) = quantified.variables().get(position) else {
+            return Some(self.value(quantified.body(), bindings)? == Term::TRUE);
         };
         let (low, high) = quantified.range(self.terms, position)?;
         let (mut next, high) = (self.integer(low, bindings)?, self.integer(high, bindings)?);

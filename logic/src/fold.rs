@@ -283,19 +283,13 @@ impl Terms {
         }
     }
 
-    /// Its triggers are chosen when it goes into a query.
-    pub fn forall(&mut self, variables: &[Term], body: Term) -> Term {
-        self.forall_with(variables, body, &[])
-    }
-
-    /// Each trigger is terms that together hold all the variables.
-    pub fn forall_with(&mut self, variables: &[Term], body: Term, triggers: &[Vec<Term>]) -> Term {
-        if variables.is_empty() {
-            return body;
+    /// Any formula as a premise and a conclusion.
+    pub(crate) fn as_implication(&self, formula: Term) -> (Term, Term) {
+        match self.view(formula) {
+            (Op::Implies, &[premise, conclusion]) => (premise, conclusion),
+            (Op::Not, &[premise]) => (premise, Term::FALSE),
+            _ => (Term::TRUE, formula),
         }
-        let mut operands = [variables, &[body]].concat();
-        operands.extend(triggers.iter().map(|terms| self.verbatim(Op::Pattern, terms)));
-        self.make(Op::Forall { variables: variables.len() as u32 }, &operands)
     }
 
     /// The operands of the outermost conjunctions, each once.

@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::quantifier::Quantified;
 use crate::{Op, Term, Terms};
 
 /// Shared subterms are written out each time, which could otherwise fill the disk.
@@ -26,6 +25,8 @@ pub struct Notation<'t> {
     terms: &'t Terms,
     versions: FxHashMap<Term, usize>,
     counts: FxHashMap<&'t str, usize>,
+    /// The names of the variables bound around the current place, the innermost last.
+    bound: Vec<String>,
     text: String,
 }
 
@@ -33,7 +34,7 @@ impl<'t> Notation<'t> {
     /// The unknowns in `roots` are numbered in the order in which they were made.
     pub fn new(terms: &'t Terms, roots: &[Term]) -> Self {
         let (versions, counts) = Default::default();
-        let mut notation = Self { terms, versions, counts, text: String::new() };
+        let mut notation = Self { terms, versions, counts, bound: Vec::new(), text: String::new() };
         let mut unknowns = terms.subterms(roots, &mut FxHashSet::default());
         unknowns.retain(|&term| terms.is_unknown(term));
         unknowns.sort();
@@ -94,6 +95,10 @@ impl<'t> Notation<'t> {
             (Op::Apply(_) | Op::Bound(_), arguments) => {
                 self.enclose(&format!("{}(", terms.name(term)), arguments, ")");
             }
+            (&Op::Index(index, _), _) => {
+                let name = self.bound.iter().rev().nth(index as usize);
+                self.text.push_str(name.map_or("_", String::as_str));
+            }
             (Op::Not, operands) => self.negation(operands[0]),
             (Op::And, operands) => self.join(operands, " && ", Level::Conjunction),
             (Op::Or, operands) => self.join(operands, " || ", Level::Disjunction),
@@ -127,10 +132,25 @@ impl<'t> Notation<'t> {
             (Op::TextLength, operands) => self.enclose("len(", operands, ")"),
             (Op::Tuple | Op::Pattern, operands) => self.enclose("{", operands, "}"),
             (&Op::Forall { variables }, operands) => {
-                self.enclose("forall ", &operands[..variables as usize], " :: ");
-                self.write(operands[variables as usize], Level::Binder);
+                let body = operands[variables as usize];
+                self.quantifier("forall", term, |this| this.write(body, Level::Binder));
             }
         }
+    }
+
+    /// A variable gets primes until it hides no other name.
+    fn quantifier(&mut self, word: &str, quantifier: Term, write_body: impl FnOnce(&mut Self)) {
+        let outer = self.bound.len();
+        for position in 0..self.terms.binds(quantifier) as usize {
+            let mut name = self.terms.binder_name(quantifier, position).to_owned();
+            while self.counts.contains_key(name.as_str()) || self.bound.contains(&name) {
+                name.push('\'');
+            }
+            self.bound.push(name);
+        }
+        self.text.push_str(&format!("{word} {} :: ", self.bound[outer..].join(", ")));
+        write_body(self);
+        self.bound.truncate(outer);
     }
 
     fn name(&mut self, term: Term) {
@@ -145,14 +165,18 @@ impl<'t> Notation<'t> {
     }
 
     fn negation(&mut self, inner: Term) {
-        let Some(quantified) = Quantified::of(self.terms, inner) else {
-            return match self.terms.view(inner) {
-                (Op::Equal, operands) => self.join(operands, " != ", Level::Sum),
-                _ => self.prefix("!", inner, Level::Atom),
-            };
-        };
-        self.enclose("exists ", &quantified.variables, " :: ");
-        let (premise, conclusion) = quantified.implication(self.terms);
+        match self.terms.view(inner) {
+            (&Op::Forall { variables }, operands) => {
+                let body = operands[variables as usize];
+                self.quantifier("exists", inner, |this| this.counterexample_to(body));
+            }
+            (Op::Equal, operands) => self.join(operands, " != ", Level::Sum),
+            _ => self.prefix("!", inner, Level::Atom),
+        }
+    }
+
+    fn counterexample_to(&mut self, body: Term) {
+        let (premise, conclusion) = self.terms.as_implication(body);
         if premise != Term::TRUE {
             self.write(premise, Level::Conjunction);
             self.text.push_str(if conclusion == Term::FALSE { "" } else { " && " });

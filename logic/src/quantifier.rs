@@ -1,9 +1,8 @@
-//! Prepares quantifiers for a solver: a witness for each that asks for one, triggers for the rest.
+//! An opened quantifier, and the rewrites that keep its meaning.
 
 use num_traits::ToPrimitive;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use crate::triggers::{self, Triggers};
 use crate::{Op, Sort, Term, Terms};
 
 /// A range this short is written out, which needs no trigger.
@@ -12,27 +11,58 @@ const LONGEST_EXPANSION: u32 = 8;
 const LONGEST_CONSTANT_EXPANSION: u32 = 4_096;
 const LARGEST_EXPANDED_BODY: u32 = 400;
 
-#[derive(Clone)]
-pub(crate) struct Quantified {
-    pub(crate) variables: Vec<Term>,
-    pub(crate) body: Term,
-    pub(crate) patterns: Vec<Term>,
+/// `forall variables :: body`, whose variables were made for it. Every public method gives a
+/// formula that is equivalent to the quantifier from which it was opened.
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    origin: Term,
+    variables: Vec<Term>,
+    body: Term,
+    triggers: Vec<Vec<Term>>,
 }
 
 impl Quantified {
-    pub(crate) fn of(terms: &Terms, term: Term) -> Option<Self> {
-        let (&Op::Forall { variables }, operands) = terms.view(term) else { return None };
-        let (variables, rest) = operands.split_at(variables as usize);
-        Some(Self { variables: variables.to_vec(), body: rest[0], patterns: rest[1..].to_vec() })
+    /// `None` if the term is no quantifier.
+    pub fn open(terms: &mut Terms, origin: Term) -> Option<Self> {
+        let count = Some(terms.binds(origin) as usize).filter(|&count| count > 0)?;
+        let operands = terms.open(origin);
+        let patterns = operands[count + 1..].iter();
+        let triggers = patterns.map(|&pattern| terms.operands(pattern).to_vec()).collect();
+        Some(Self {
+            origin,
+            variables: operands[..count].to_vec(),
+            body: operands[count],
+            triggers,
+        })
     }
 
-    /// The body as `premise ==> conclusion`.
-    pub(crate) fn implication(&self, terms: &Terms) -> (Term, Term) {
-        match terms.view(self.body) {
-            (Op::Implies, &[premise, conclusion]) => (premise, conclusion),
-            (Op::Not, &[premise]) => (premise, Term::FALSE),
-            _ => (Term::TRUE, self.body),
-        }
+    pub fn close(&self, terms: &mut Terms) -> Term {
+        terms.forall_with(&self.variables, self.body, &self.triggers)
+    }
+
+    pub fn variables(&self) -> &[Term] {
+        &self.variables
+    }
+
+    pub fn body(&self) -> Term {
+        self.body
+    }
+
+    pub(crate) fn triggers(&self) -> &[Vec<Term>] {
+        &self.triggers
+    }
+
+    pub(crate) fn has_origin_of(&self, other: &Self) -> bool {
+        self.origin == other.origin
+    }
+
+    pub(crate) fn with_body(self, body: Term) -> Self {
+        Self { body, ..self }
+    }
+
+    /// Triggers say when to use a formula, and nothing of what it means.
+    pub fn with_triggers(self, triggers: Vec<Vec<Term>>) -> Self {
+        Self { triggers, ..self }
     }
 
     /// Bounds, free of this and later variables, outside which the body is true.
@@ -40,12 +70,12 @@ impl Quantified {
         let (variable, later) = (self.variables[position], &self.variables[position..]);
         let is_known = |bound| terms.free(bound).iter().all(|free| !later.contains(free));
         let (mut low, mut high) = (None, None);
-        for conjunct in terms.conjuncts(self.implication(terms).0) {
+        for conjunct in terms.conjuncts(terms.as_implication(self.body).0) {
             match terms.view(conjunct) {
-                (Op::LessOrEqual, &[bound, it]) if it == variable && is_known(bound) => {
+                (Op::LessOrEqual, &[bound, own]) if own == variable && is_known(bound) => {
                     low = low.or(Some(bound));
                 }
-                (Op::LessOrEqual, &[it, bound]) if it == variable && is_known(bound) => {
+                (Op::LessOrEqual, &[own, bound]) if own == variable && is_known(bound) => {
                     high = high.or(Some(bound));
                 }
                 _ => {}
@@ -54,16 +84,14 @@ impl Quantified {
         low.zip(high)
     }
 
-    /// Joins `forall x :: p ==> forall y :: q` into one, so that one trigger can hold both.
-    fn flattened(mut self, terms: &mut Terms) -> Self {
+    /// `forall x :: p ==> forall y :: q ==> r` becomes `forall x, y :: p && q ==> r`, so that one
+    /// trigger can hold both. `y` is new, so `p` cannot hold it.
+    pub(crate) fn flattened(mut self, terms: &mut Terms) -> Self {
         loop {
-            let (premise, conclusion) = self.implication(terms);
-            let Some(inner) = Self::of(terms, conclusion) else { return self };
-            let clashes = inner.variables.iter().any(|it| self.variables.contains(it));
-            if clashes || !inner.patterns.is_empty() {
-                return self;
-            }
-            let (inner_premise, conclusion) = inner.implication(terms);
+            let (premise, conclusion) = terms.as_implication(self.body);
+            let inner = Self::open(terms, conclusion).filter(|inner| inner.triggers.is_empty());
+            let Some(inner) = inner else { return self };
+            let (inner_premise, conclusion) = terms.as_implication(inner.body);
             let premise = terms.and(premise, inner_premise);
             self.body = terms.implies(premise, conclusion);
             self.variables.extend(inner.variables);
@@ -71,22 +99,20 @@ impl Quantified {
     }
 
     /// The conjunction over the first variable's range, if that is constant and short.
-    fn expanded(&self, terms: &mut Terms) -> Option<Term> {
+    pub(crate) fn expanded(&self, terms: &mut Terms) -> Option<Term> {
         let (low, high) = self.range(terms, 0)?;
         let width = terms.as_int(high)? - terms.as_int(low)? + 1u32;
-        let width = width.max(0.into()).to_u32().filter(|&it| it <= LONGEST_CONSTANT_EXPANSION)?;
+        let width = width.max(0.into()).to_u32().filter(|&n| n <= LONGEST_CONSTANT_EXPANSION)?;
         let is_small = width <= LONGEST_EXPANSION
             && self.variables.len() <= 2
-            && !terms.has_quantifier(self.body)
             && terms.size(self.body) <= LARGEST_EXPANDED_BODY;
-        let folds_away = u64::from(width).saturating_pow(self.variables.len() as u32)
-            <= u64::from(LONGEST_CONSTANT_EXPANSION)
-            && !terms.has_quantifier(self.body)
-            && terms
-                .subterms(&[self.body], &mut Default::default())
-                .iter()
-                .all(|&it| terms.head(it).is_none());
-        if !(is_small || folds_away) {
+        let folds_away = || {
+            let instances = u64::from(width).saturating_pow(self.variables.len() as u32);
+            let subterms = terms.subterms(&[self.body], &mut FxHashSet::default());
+            instances <= u64::from(LONGEST_CONSTANT_EXPANSION)
+                && subterms.iter().all(|&term| terms.head(term).is_none())
+        };
+        if terms.has_quantifier(self.body) || !(is_small || folds_away()) {
             return None;
         }
         let instances: Vec<_> = (0..width)
@@ -98,103 +124,102 @@ impl Quantified {
             .collect();
         Some(terms.all(&instances))
     }
-}
 
-/// What the solver may need of a subformula in order to satisfy the whole.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Polarity {
-    Truth,
-    Falsehood,
-    Either,
-}
-
-impl Polarity {
-    fn opposite(self) -> Self {
-        match self {
-            Self::Truth => Self::Falsehood,
-            Self::Falsehood => Self::Truth,
-            Self::Either => Self::Either,
+    /// `a[i := v][k]` becomes `if i == k then v else a[k]`, whose `a[k]` can match. Variables that
+    /// the body lacks are dropped, since every sort has a value.
+    pub(crate) fn reading_through_stores(mut self, terms: &mut Terms, work_limit: u64) -> Self {
+        while terms.work() <= work_limit {
+            let mut reads = terms.subterms(&[self.body], &mut FxHashSet::default());
+            reads.retain(|&term| terms.stands_alone(term));
+            let replacements: Vec<_> = reads
+                .into_iter()
+                .filter_map(|read| Some((read, read_through_stores(terms, read)?)))
+                .collect();
+            if replacements.is_empty() {
+                break;
+            }
+            self.body = terms.substitute(self.body, &replacements);
         }
+        self.variables.retain(|variable| terms.free(self.body).contains(variable));
+        self
+    }
+
+    /// The same over `j = k + c` or `j = c - k` in the place of `k`, if that is what `subscript` is.
+    pub fn shifted(&self, terms: &mut Terms, subscript: Term) -> Option<Self> {
+        let is_own = |free: &Term| self.variables.contains(free);
+        let variable = terms.free(subscript).iter().copied().rfind(is_own)?;
+        if !self.is_in_scope(terms, subscript) || *terms.sort(subscript) != Sort::Int {
+            return None;
+        }
+        let fresh = terms.variable("j", Sort::Int);
+        let inverse = invert(terms, subscript, variable, fresh)?;
+        let body = terms.substitute(self.body, &[(subscript, fresh), (variable, inverse)]);
+        let renamed = |&own: &Term| if own == variable { fresh } else { own };
+        let variables = self.variables.iter().map(renamed).collect();
+        Some(Self { origin: self.origin, variables, body, triggers: Vec::new() })
+    }
+
+    /// `forall k :: a[k] <= a[k + 1]` becomes `forall k, j :: j == k + 1 ==> a[k] <= a[j]`, which
+    /// waits for both terms and so makes none.
+    pub fn purified(&self, terms: &mut Terms, operands: &[Term]) -> Self {
+        let mut variables = self.variables.clone();
+        let (mut replacements, mut equations) = (Vec::new(), Vec::new());
+        for &operand in operands {
+            if self.is_in_scope(terms, operand) {
+                let fresh = terms.variable("j", terms.sort(operand).clone());
+                variables.push(fresh);
+                replacements.push((operand, fresh));
+                equations.push(terms.equal(fresh, operand));
+            }
+        }
+        let (premise, body) = (terms.all(&equations), terms.substitute(self.body, &replacements));
+        let body = terms.implies(premise, body);
+        Self { origin: self.origin, variables, body, triggers: Vec::new() }
+    }
+
+    /// Whether the term could stand in the body.
+    pub(crate) fn is_in_scope(&self, terms: &Terms, term: Term) -> bool {
+        let is_known =
+            |free| self.variables.contains(free) || terms.free(self.origin).contains(free);
+        terms.stands_alone(term)
+            && *terms.op(term) != Op::Pattern
+            && terms.free(term).iter().all(is_known)
     }
 }
 
-pub(crate) struct Preparer {
-    triggers: Triggers,
-    done: FxHashMap<(Term, Polarity), Term>,
+/// `None` unless the term reads a written map at a key with variables.
+fn read_through_stores(terms: &mut Terms, read: Term) -> Option<Term> {
+    let (Op::Select, &[mut map, key]) = terms.view(read) else { return None };
+    let mut writes = Vec::new();
+    while let (Op::Store, &[below, written, value]) = terms.view(map)
+        && !terms.is_value(map)
+        && !terms.is_closed(key)
+    {
+        writes.push((written, value));
+        map = below;
+    }
+    writes.first()?;
+    let unwritten = terms.select(map, key);
+    Some(writes.into_iter().rfold(unwritten, |earlier, (written, value)| {
+        let is_written = terms.equal(written, key);
+        terms.choose(is_written, value, earlier)
+    }))
 }
 
-impl Preparer {
-    pub(crate) fn new(triggers: Triggers) -> Self {
-        Self { triggers, done: FxHashMap::default() }
-    }
-
-    /// Any model of the assertion gives one of the result, by a choice of the new witnesses.
-    pub(crate) fn assertion(&mut self, terms: &mut Terms, assertion: Term) -> Term {
-        self.prepare(terms, assertion, Polarity::Truth)
-    }
-
-    fn prepare(&mut self, terms: &mut Terms, term: Term, polarity: Polarity) -> Term {
-        if !terms.has_quantifier(term) {
-            return term;
+/// The value of `variable` at which `term` equals `target`, if `term` only adds to or negates it.
+fn invert(terms: &mut Terms, term: Term, variable: Term, target: Term) -> Option<Term> {
+    let holds = |terms: &Terms, term| terms.free(term).contains(&variable);
+    let (inner, target) = match terms.view(term) {
+        _ if term == variable => return Some(target),
+        (Op::Negate, &[inner]) => (inner, terms.negate(target)),
+        (Op::Add, &[inner, rest]) | (Op::Add, &[rest, inner]) if !holds(terms, rest) => {
+            (inner, terms.subtract(target, rest))
         }
-        if let Some(&done) = self.done.get(&(term, polarity)) {
-            return done;
+        (Op::Subtract, &[inner, rest]) if !holds(terms, rest) => (inner, terms.add(target, rest)),
+        (Op::Subtract, &[rest, inner]) if !holds(terms, rest) => {
+            (inner, terms.subtract(rest, target))
         }
-        let result = match Quantified::of(terms, term) {
-            Some(quantified) => self.quantifier(terms, term, quantified, polarity),
-            None => self.operator(terms, term, polarity),
-        };
-        self.done.insert((term, polarity), result);
-        result
-    }
-
-    fn operator(&mut self, terms: &mut Terms, term: Term, polarity: Polarity) -> Term {
-        let (op, mut operands) = (terms.op(term).clone(), terms.operands(term).to_vec());
-        if op == Op::Equal && *terms.sort(operands[0]) == Sort::Bool && polarity != Polarity::Either
-        {
-            let (left, right) = (operands[0], operands[1]);
-            let directions = [terms.implies(left, right), terms.implies(right, left)];
-            let both = terms.all(&directions);
-            return self.prepare(terms, both, polarity);
-        }
-        for (position, operand) in operands.iter_mut().enumerate() {
-            let polarity = match (&op, position) {
-                (Op::Not | Op::Implies, 0) => polarity.opposite(),
-                (Op::And | Op::Or | Op::Implies, _) | (Op::If, 1..) => polarity,
-                _ => Polarity::Either,
-            };
-            *operand = self.prepare(terms, *operand, polarity);
-        }
-        terms.make(op, &operands)
-    }
-
-    fn quantifier(
-        &mut self,
-        terms: &mut Terms,
-        term: Term,
-        quantified: Quantified,
-        polarity: Polarity,
-    ) -> Term {
-        if let Some(expansion) = quantified.expanded(terms) {
-            return self.prepare(terms, expansion, polarity);
-        }
-        if polarity == Polarity::Falsehood && terms.is_closed(term) {
-            let witness = |&variable| {
-                let (name, sort) = (terms.name(variable).to_owned(), terms.sort(variable).clone());
-                (variable, terms.unknown(&name, sort))
-            };
-            let witnesses: Vec<_> = quantified.variables.iter().map(witness).collect();
-            let instance = terms.substitute(quantified.body, &witnesses);
-            return self.prepare(terms, instance, polarity);
-        }
-        if polarity == Polarity::Falsehood || !quantified.patterns.is_empty() {
-            let Quantified { variables, body, patterns } = quantified;
-            let body = self.prepare(terms, body, polarity);
-            let op = Op::Forall { variables: variables.len() as u32 };
-            return terms.make(op, &[variables, vec![body], patterns].concat());
-        }
-        let mut quantified = quantified.flattened(terms);
-        quantified.body = self.prepare(terms, quantified.body, polarity);
-        triggers::with_triggers(terms, quantified, self.triggers)
-    }
+        _ => return None,
+    };
+    invert(terms, inner, variable, target)
 }

@@ -40,8 +40,12 @@ pub enum Op {
     Text(String),
     /// A symbol, by its position, applied to the operands. A constant has none.
     Apply(u32),
-    /// A variable, which occurs only below a `Forall` that binds it. Its number is unique to it.
+    /// A variable with a number for a name. In an arena it is free, and in a query it stands below
+    /// a `Forall` that binds it.
     Bound(u32),
+    /// A de Bruijn index: the variable with this many others bound between its binder and here.
+    /// Only in an arena, where it is the one way to refer to a binder.
+    Index(u32, Sort),
     Not,
     /// Two or more operands, as for `Or`.
     And,
@@ -71,7 +75,7 @@ pub enum Op {
     Component(u32),
     Concatenate,
     TextLength,
-    /// The operands are this many `Bound` variables, the body, and then any number of `Pattern`s.
+    /// The operands are this many variables, the body, and then any number of `Pattern`s.
     Forall {
         variables: u32,
     },

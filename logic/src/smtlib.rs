@@ -63,8 +63,6 @@ struct Written {
     depth: usize,
     /// The free `Bound` variables, by number.
     free: BTreeMap<u32, Sort>,
-    /// Whether cvc5 takes the text as a value, as it must under `as const`.
-    is_value: bool,
 }
 
 impl Script {
@@ -78,20 +76,16 @@ impl Script {
         let operands = || node.operands.iter().map(|&id| &self.nodes[id as usize]);
         let depth = operands().map(|it| it.depth + 1).max().unwrap_or(0);
         let mut free: BTreeMap<_, _> = operands().flat_map(|it| it.free.clone()).collect();
-        let mut is_value = false;
         match &node.op {
             Op::Bound(number) => free = [(*number, node.sort.clone())].into(),
             Op::Forall { variables } => {
                 let bound = operands().take(*variables as usize).flat_map(|it| it.free.keys());
                 bound.for_each(|number| drop(free.remove(number)));
             }
-            Op::Bool(_) | Op::Fill | Op::Tuple => is_value = operands().all(|it| it.is_value),
-            Op::Int(value) => is_value = !value.is_negative(),
-            Op::Text(value) => is_value = value.is_empty(),
             _ => {}
         }
-        let is_repeatable = (is_value || depth == 0) && text.len() <= MAX_REPEATED_LENGTH;
-        let written = Written { text, depth, free, is_value };
+        let is_repeatable = depth == 0 && text.len() <= MAX_REPEATED_LENGTH;
+        let written = Written { text, depth, free };
         if is_repeatable || node.op == Op::Pattern || (uses == 1 && depth < MAX_DEPTH) {
             written
         } else {
@@ -104,7 +98,7 @@ impl Script {
         let (parameters, sort) = (self.binders(&free), self.sort(sort));
         self.line(format!("(define-fun {name} ({parameters}) {sort} {text})"));
         let text = application(&name, free.keys().map(|number| format!("b{number}")));
-        Written { text, depth: 0, free, is_value: false }
+        Written { text, depth: 0, free }
     }
 
     fn expression(&mut self, query: &Query, node: &Node) -> String {
@@ -115,6 +109,7 @@ impl Script {
             Op::Text(value) => &text_literal(value),
             Op::Apply(symbol) => &format!("s{symbol}"),
             Op::Bound(number) => &format!("b{number}"),
+            Op::Index(..) => unreachable!("a query names its variables"),
             Op::Not => "not",
             Op::And => "and",
             Op::Or => "or",
@@ -130,9 +125,6 @@ impl Script {
             Op::Modulo => "mod",
             Op::Select => "select",
             Op::Store => "store",
-            Op::Fill if self.nodes[node.operands[0] as usize].is_value => {
-                &format!("(as const {})", self.sort(&node.sort))
-            }
             Op::Fill => &self.fill_function(&node.sort),
             Op::Tuple => &format!("{}.new", self.sort(&node.sort)),
             Op::Component(position) => {
@@ -193,7 +185,7 @@ impl Script {
         }
     }
 
-    /// What stands for `as const` on a term that is not a value.
+    /// SMT-LIB has no constant arrays, and solvers differ over `as const`, so an axiom defines them.
     fn fill_function(&mut self, map: &Sort) -> String {
         if let Some(number) = self.fills.get(map) {
             return format!("fill{number}");

@@ -1,5 +1,7 @@
 //! The arena in which equal terms are one term.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -29,8 +31,9 @@ struct Summary {
     size: u32,
     is_value: bool,
     has_quantifier: bool,
-    /// The bound variables that nothing inside the term binds.
     free: Box<[Term]>,
+    /// How many variables must be bound around the term for each of its indices to have a binder.
+    loose: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +42,9 @@ pub struct Terms {
     summaries: Vec<Summary>,
     symbols: Vec<(String, Signature)>,
     variables: Vec<(String, Sort)>,
+    /// What a quantifier's variables were first called. Only for people to read.
+    pub(crate) binder_names: FxHashMap<Term, Arc<[String]>>,
+    work: u64,
 }
 
 impl Default for Terms {
@@ -48,6 +54,8 @@ impl Default for Terms {
             summaries: Vec::new(),
             symbols: Vec::new(),
             variables: Vec::new(),
+            binder_names: FxHashMap::default(),
+            work: 0,
         };
         terms.verbatim(Op::Bool(false), &[]);
         terms.verbatim(Op::Bool(true), &[]);
@@ -80,6 +88,7 @@ impl Terms {
 
     /// The term as given, with no folding.
     pub fn verbatim(&mut self, op: Op, operands: &[Term]) -> Term {
+        self.work += 1;
         let (index, is_new) = self.nodes.insert_full((op, operands.into()));
         let term = Term(index as u32);
         if is_new {
@@ -88,13 +97,26 @@ impl Terms {
         term
     }
 
+    /// How many terms have been asked for, old or new: a reproducible measure of time and memory.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     fn summarize(&self, term: Term) -> Summary {
         let (op, operands) = (self.op(term), self.operands(term));
         let mut free: Vec<Term> = operands.iter().flat_map(|&it| self.free(it)).copied().collect();
+        let mut loose = operands.iter().map(|&operand| self.loose(operand)).max().unwrap_or(0);
         match op {
             Op::Bound(_) => free.push(term),
-            Op::Forall { variables } => {
-                free.retain(|variable| !operands[..*variables as usize].contains(variable));
+            Op::Index(index, _) => loose = index + 1,
+            &Op::Forall { variables } => {
+                let mut declared = (0..variables).rev().zip(operands);
+                assert!(
+                    declared
+                        .all(|(due, &own)| matches!(self.op(own), Op::Index(at, _) if *at == due)),
+                    "a quantifier binds indices, not names"
+                );
+                loose -= variables;
             }
             _ => {}
         }
@@ -109,6 +131,7 @@ impl Terms {
             has_quantifier: matches!(op, Op::Forall { .. })
                 || operands.iter().any(|&it| self.has_quantifier(it)),
             free: free.into(),
+            loose,
         }
     }
 
@@ -122,6 +145,7 @@ impl Terms {
             Op::Text(_) | Op::Concatenate => Sort::Text,
             Op::Apply(symbol) => self.signature(Symbol(*symbol)).result.clone(),
             Op::Bound(variable) => self.variables[*variable as usize].1.clone(),
+            Op::Index(_, sort) => sort.clone(),
             Op::If => of(1).clone(),
             Op::Select => of(0).element().clone(),
             Op::Store => of(0).clone(),
@@ -162,13 +186,24 @@ impl Terms {
         self.summaries[term.0 as usize].has_quantifier
     }
 
-    pub(crate) fn free(&self, term: Term) -> &[Term] {
+    /// Its named variables, in the order in which they were made.
+    pub fn free(&self, term: Term) -> &[Term] {
         &self.summaries[term.0 as usize].free
     }
 
-    /// Whether every bound variable in it has its binder in it.
+    pub(crate) fn loose(&self, term: Term) -> u32 {
+        self.summaries[term.0 as usize].loose
+    }
+
+    /// Whether each index in it has its binder in it, so that it means the same wherever it stands.
+    /// A part of a quantifier's body may fail this.
+    pub fn stands_alone(&self, term: Term) -> bool {
+        self.loose(term) == 0
+    }
+
+    /// Whether every variable in it has its binder in it.
     pub fn is_closed(&self, term: Term) -> bool {
-        self.free(term).is_empty()
+        self.free(term).is_empty() && self.stands_alone(term)
     }
 
     pub fn as_int(&self, term: Term) -> Option<&BigInt> {
@@ -217,50 +252,5 @@ impl Terms {
             }
         }
         ordered
-    }
-
-    /// Replaces all at once, and folds. The keys are unknowns or terms with bound variables, and
-    /// no binder inside `term` may bind a variable that is free in a replacement.
-    pub fn substitute(&mut self, term: Term, replacements: &[(Term, Term)]) -> Term {
-        let only_open = replacements.iter().all(|&(key, _)| !self.is_closed(key));
-        let mut done = replacements.iter().copied().collect();
-        self.rewrite(term, &mut done, &|terms, term| only_open && terms.is_closed(term), &|op| op)
-    }
-
-    /// As `substitute`, but also where a binder inside `term` binds a key's variables. Each
-    /// replacement must have no free variable that its key lacks.
-    pub(crate) fn replace_under_binders(&mut self, term: Term, pairs: &[(Term, Term)]) -> Term {
-        self.rewrite(term, &mut pairs.iter().copied().collect(), &|_, _| false, &|op| op)
-    }
-
-    /// Applies other symbols of the same signatures in the place of some.
-    pub(crate) fn rename(&mut self, term: Term, symbols: &FxHashMap<Symbol, Symbol>) -> Term {
-        let renamed = |op| match op {
-            Op::Apply(symbol) => Op::Apply(symbols.get(&Symbol(symbol)).map_or(symbol, |it| it.0)),
-            other => other,
-        };
-        self.rewrite(term, &mut FxHashMap::default(), &|_, _| false, &renamed)
-    }
-
-    fn rewrite(
-        &mut self,
-        term: Term,
-        done: &mut FxHashMap<Term, Term>,
-        is_untouched: &impl Fn(&Self, Term) -> bool,
-        new_op: &impl Fn(Op) -> Op,
-    ) -> Term {
-        if let Some(&result) = done.get(&term) {
-            return result;
-        }
-        if self.is_value(term) || is_untouched(self, term) {
-            return term;
-        }
-        let mut operands = self.operands(term).to_vec();
-        for operand in &mut operands {
-            *operand = self.rewrite(*operand, done, is_untouched, new_op);
-        }
-        let result = self.make(new_op(self.op(term).clone()), &operands);
-        done.insert(term, result);
-        result
     }
 }

@@ -1,9 +1,10 @@
 //! Chooses the terms whose appearance makes the solver instantiate a quantifier.
 //!
-//! The result is always equivalent to the quantifier, so a poor choice costs proofs, not soundness.
+//! It changes a quantifier only by the methods of [`Quantified`], which keep its meaning.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::prepare::Triggers;
 use crate::quantifier::Quantified;
 use crate::{Op, Sort, Term, Terms};
 
@@ -12,59 +13,41 @@ const MOST_SHIFTED_COPIES: usize = 3;
 /// Past this the search is quadratic to no purpose, and the solver chooses.
 const MOST_CANDIDATES: usize = 64;
 
+/// Which triggers to accept.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Triggers {
+pub(crate) enum Matching {
     /// None that its own instances match again.
     Cautious,
     /// Those too; the solver's limit on generations ends the loop.
     Liberal,
 }
 
-pub(crate) fn with_triggers(terms: &mut Terms, quantified: Quantified, choice: Triggers) -> Term {
-    let Quantified { mut variables, body, .. } = quantified;
-    let body = read_through_stores(terms, body);
-    variables.retain(|variable| terms.free(body).contains(variable));
-    let plain = Search::new(terms, &variables, body);
-    let mut copies = Vec::new();
-    copies.extend(plain.triggered(terms, choice));
-    for subscript in plain.computed_operands(terms).into_iter().take(MOST_SHIFTED_COPIES) {
-        copies.extend(plain.shifted(terms, subscript).and_then(|it| it.triggered(terms, choice)));
-    }
-    if copies.is_empty() {
-        copies.extend(plain.purified(terms));
-    }
-    if copies.is_empty() {
-        copies.extend(plain.triggered(terms, Triggers::Liberal));
-    }
-    if copies.is_empty() || choice == Triggers::Liberal {
-        copies.extend(plain.by_arithmetic(terms).triggered(terms, choice));
-    }
-    if copies.is_empty() { terms.forall(&variables, body) } else { terms.all(&copies) }
-}
-
-/// `a[i := v][k]` becomes `if i == k then v else a[k]`, whose `a[k]` can match.
-fn read_through_stores(terms: &mut Terms, body: Term) -> Term {
-    let mut replacements = Vec::new();
-    for term in terms.subterms(&[body], &mut FxHashSet::default()) {
-        if let (Op::Select, &[map, key]) = terms.view(term)
-            && let (Op::Store, &[below, written, value]) = terms.view(map)
-            && !terms.is_value(map)
-            && !terms.is_closed(key)
-        {
-            let (is_written, unwritten) = (terms.equal(written, key), terms.select(below, key));
-            replacements.push((term, terms.choose(is_written, value, unwritten)));
+impl Triggers for Matching {
+    fn choose(&self, terms: &mut Terms, quantified: &Quantified) -> Vec<Quantified> {
+        let plain = Search::new(terms, quantified.clone());
+        let mut copies = Vec::from_iter(plain.triggered(terms, *self));
+        let computed = plain.computed_operands(terms);
+        for &subscript in computed.iter().take(MOST_SHIFTED_COPIES) {
+            let shifted = quantified.shifted(terms, subscript);
+            copies
+                .extend(shifted.and_then(|copy| Search::new(terms, copy).triggered(terms, *self)));
         }
+        if copies.is_empty() && !computed.is_empty() {
+            let purified = quantified.purified(terms, &computed);
+            copies.extend(Search::new(terms, purified).triggered(terms, Self::Cautious));
+        }
+        if copies.is_empty() {
+            copies.extend(plain.triggered(terms, Self::Liberal));
+        }
+        if copies.is_empty() || *self == Self::Liberal {
+            copies.extend(plain.by_arithmetic(terms).triggered(terms, *self));
+        }
+        copies
     }
-    if replacements.is_empty() {
-        return body;
-    }
-    let body = terms.substitute(body, &replacements);
-    read_through_stores(terms, body)
 }
 
 struct Search {
-    variables: Vec<Term>,
-    body: Term,
+    quantified: Quantified,
     /// The calls and subscripts that hold one of the variables and none of an inner quantifier's.
     uses: Vec<Term>,
     /// The subterms that may stand in a trigger.
@@ -72,13 +55,9 @@ struct Search {
 }
 
 impl Search {
-    fn new(terms: &Terms, variables: &[Term], body: Term) -> Self {
-        let mut search = Self {
-            variables: variables.to_vec(),
-            body,
-            uses: Vec::new(),
-            matchable: FxHashSet::default(),
-        };
+    fn new(terms: &Terms, quantified: Quantified) -> Self {
+        let body = quantified.body();
+        let mut search = Self { quantified, uses: Vec::new(), matchable: FxHashSet::default() };
         for term in terms.subterms(&[body], &mut FxHashSet::default()) {
             let (op, operands) = terms.view(term);
             let is_open = search.is_open(terms, term);
@@ -93,9 +72,8 @@ impl Search {
             if can_match && operands.iter().all(|operand| search.matchable.contains(operand)) {
                 search.matchable.insert(term);
             }
-            let in_scope = |free| variables.contains(free) || terms.free(body).contains(free);
             let is_row = matches!(terms.sort(term), Sort::Map(_));
-            if is_use && is_open && !is_row && terms.free(term).iter().all(in_scope) {
+            if is_use && is_open && !is_row && terms.stands_alone(term) {
                 search.uses.push(term);
             }
         }
@@ -106,29 +84,29 @@ impl Search {
     /// With no call or subscript to go by, `n % d` is the next best thing.
     fn by_arithmetic(mut self, terms: &Terms) -> Self {
         self.uses.clear();
-        for term in terms.subterms(&[self.body], &mut FxHashSet::default()) {
+        for term in terms.subterms(&[self.quantified.body()], &mut FxHashSet::default()) {
             let (op, operands) = terms.view(term);
             if matches!(op, Op::Divide | Op::Modulo)
                 && self.is_open(terms, term)
                 && terms.as_int(operands[1]).is_none()
                 && operands.iter().all(|operand| self.matchable.contains(operand))
-                && terms.free(term).iter().all(|free| terms.free(self.body).contains(free))
             {
                 self.matchable.insert(term);
                 self.uses.push(term);
             }
         }
+        self.uses.truncate(MOST_CANDIDATES);
         self
     }
 
     fn is_open(&self, terms: &Terms, term: Term) -> bool {
-        terms.free(term).iter().any(|free| self.variables.contains(free))
+        terms.free(term).iter().any(|free| self.quantified.variables().contains(free))
     }
 
-    fn triggered(&self, terms: &mut Terms, choice: Triggers) -> Option<Term> {
+    fn triggered(&self, terms: &Terms, choice: Matching) -> Option<Quantified> {
         let is_usable = |&candidate: &Term| {
             self.matchable.contains(&candidate)
-                && (choice == Triggers::Liberal || !self.loops(terms, candidate))
+                && (choice == Matching::Liberal || !self.loops(terms, candidate))
         };
         let usable: Vec<_> = self.uses.iter().copied().filter(is_usable).collect();
         // `p[k]` matches wherever `a[p[k]]` does.
@@ -138,17 +116,21 @@ impl Search {
         };
         let candidates: Vec<_> = usable.iter().copied().filter(|it| !is_needless(it)).collect();
         let triggers = self.smallest_covers(terms, &candidates);
-        (!triggers.is_empty()).then(|| terms.forall_with(&self.variables, self.body, &triggers))
+        (!triggers.is_empty()).then(|| self.quantified.clone().with_triggers(triggers))
     }
 
     /// The sets of fewest candidates that hold every variable.
     fn smallest_covers(&self, terms: &Terms, candidates: &[Term]) -> Vec<Vec<Term>> {
         let holds = |term: Term, variable: Term| terms.free(term).contains(&variable);
         let missing = |cover: &[Term]| {
-            self.variables.iter().copied().find(|&it| !cover.iter().any(|&term| holds(term, it)))
+            self.quantified
+                .variables()
+                .iter()
+                .copied()
+                .find(|&it| !cover.iter().any(|&term| holds(term, it)))
         };
         let mut covers = vec![Vec::new()];
-        for _ in &self.variables {
+        for _ in self.quantified.variables() {
             let mut longer = Vec::new();
             for cover in covers.iter().take(MOST_CANDIDATES) {
                 let Some(variable) = missing(cover) else { continue };
@@ -170,8 +152,7 @@ impl Search {
         self.uses.iter().any(|&other| {
             let mut bindings = FxHashMap::default();
             self.matches(terms, candidate, other, &mut bindings)
-                && bindings
-                    .values()
+                && (self.quantified.variables().iter().filter_map(|own| bindings.get(own)))
                     .any(|&it| self.is_open(terms, it) && !matches!(terms.op(it), Op::Bound(_)))
         })
     }
@@ -183,11 +164,15 @@ impl Search {
         term: Term,
         bindings: &mut FxHashMap<Term, Term>,
     ) -> bool {
-        if self.variables.contains(&pattern) {
-            return *bindings.entry(pattern).or_insert(term) == term;
-        }
         if !self.is_open(terms, pattern) {
             return pattern == term;
+        }
+        // Every part of the pattern is remembered, so that a shared one is walked once.
+        if let Some(earlier) = bindings.insert(pattern, term) {
+            return earlier == term;
+        }
+        if self.quantified.variables().contains(&pattern) {
+            return true;
         }
         let mut pairs = terms.operands(pattern).iter().zip(terms.operands(term));
         terms.op(pattern) == terms.op(term)
@@ -196,11 +181,11 @@ impl Search {
 
     /// The subscripts and arguments that do arithmetic on a variable, as `k + 1` in `a[k + 1]`.
     fn computed_operands(&self, terms: &Terms) -> Vec<Term> {
-        let mut computed = Vec::new();
+        let (mut computed, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<_> = self.uses.iter().rev().copied().collect();
         while let Some(term) = pending.pop() {
             for &operand in terms.operands(term) {
-                if self.matchable.contains(&operand) || computed.contains(&operand) {
+                if self.matchable.contains(&operand) || !seen.insert(operand) {
                     continue;
                 }
                 match terms.view(operand) {
@@ -214,52 +199,4 @@ impl Search {
         }
         computed
     }
-
-    /// The same quantifier over `j = k + c` or `j = c - k` in the place of `k`.
-    fn shifted(&self, terms: &mut Terms, subscript: Term) -> Option<Self> {
-        let own = |free: &Term| self.variables.contains(free);
-        let variable = terms.free(subscript).iter().copied().rfind(own)?;
-        let fresh = terms.variable("j", Sort::Int);
-        let inverse = invert(terms, subscript, variable, fresh)?;
-        let body = terms.substitute(self.body, &[(subscript, fresh), (variable, inverse)]);
-        let renamed = |&it: &Term| if it == variable { fresh } else { it };
-        Some(Self::new(terms, &self.variables.iter().map(renamed).collect::<Vec<_>>(), body))
-    }
-
-    /// `forall k :: a[k] <= a[k + 1]` becomes `forall k, j :: j == k + 1 ==> a[k] <= a[j]`, which
-    /// waits for both terms and so makes none.
-    fn purified(&self, terms: &mut Terms) -> Option<Term> {
-        let mut variables = self.variables.clone();
-        let (mut replacements, mut equations) = (Vec::new(), Vec::new());
-        for operand in self.computed_operands(terms) {
-            let fresh = terms.variable("j", terms.sort(operand).clone());
-            variables.push(fresh);
-            replacements.push((operand, fresh));
-            equations.push(terms.equal(fresh, operand));
-        }
-        if replacements.is_empty() {
-            return None;
-        }
-        let (premise, body) = (terms.all(&equations), terms.substitute(self.body, &replacements));
-        let body = terms.implies(premise, body);
-        Self::new(terms, &variables, body).triggered(terms, Triggers::Cautious)
-    }
-}
-
-/// The value of `variable` at which `term` equals `target`, if `term` only adds to or negates it.
-fn invert(terms: &mut Terms, term: Term, variable: Term, target: Term) -> Option<Term> {
-    let holds = |terms: &Terms, term| terms.free(term).contains(&variable);
-    let (inner, target) = match terms.view(term) {
-        _ if term == variable => return Some(target),
-        (Op::Negate, &[inner]) => (inner, terms.negate(target)),
-        (Op::Add, &[inner, rest]) | (Op::Add, &[rest, inner]) if !holds(terms, rest) => {
-            (inner, terms.subtract(target, rest))
-        }
-        (Op::Subtract, &[inner, rest]) if !holds(terms, rest) => (inner, terms.add(target, rest)),
-        (Op::Subtract, &[rest, inner]) if !holds(terms, rest) => {
-            (inner, terms.subtract(rest, target))
-        }
-        _ => return None,
-    };
-    invert(terms, inner, variable, target)
 }

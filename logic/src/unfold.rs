@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evaluate::Evaluator;
-use crate::quantifier::Preparer;
-use crate::triggers::Triggers;
+use crate::prepare::{Preparer, Triggers};
+use crate::quantifier::Quantified;
 use crate::{Definition, Op, Symbol, Term, Terms, Theory};
 
 /// Instances beyond those of the calls in the assertions; past this, axioms take over.
@@ -40,6 +40,8 @@ pub(crate) struct Unfolded {
     pub(crate) assertions: Vec<Term>,
     /// Whether a model of the assertions is one of the whole theory too.
     pub(crate) is_complete: bool,
+    /// Whether the budget ran out, so that definitions or triggers are missing.
+    pub(crate) is_cut_short: bool,
 }
 
 pub(crate) struct Unfolder<'a> {
@@ -48,7 +50,8 @@ pub(crate) struct Unfolder<'a> {
     effort: Effort,
     /// Which abbreviations to spell out.
     is_wanted: &'a dyn Fn(Term) -> bool,
-    preparer: Preparer,
+    work_limit: u64,
+    preparer: Preparer<'a>,
     evaluator: Evaluator,
     result: Unfolded,
     /// Terms yet to be searched for calls, with how often those have been unfolded.
@@ -71,17 +74,20 @@ impl<'a> Unfolder<'a> {
         terms: &'a mut Terms,
         theory: &'a Theory,
         effort: Effort,
+        triggers: &'a dyn Triggers,
+        budget: u64,
         is_wanted: &'a dyn Fn(Term) -> bool,
     ) -> Self {
-        let triggers = if effort == Effort::Lean { Triggers::Cautious } else { Triggers::Liberal };
+        let work_limit = terms.work().saturating_add(budget);
         Self {
             terms,
             theory,
             effort,
             is_wanted,
-            preparer: Preparer::new(triggers),
+            work_limit,
+            preparer: Preparer::new(triggers, work_limit),
             evaluator: Evaluator::default(),
-            result: Unfolded { assertions: Vec::new(), is_complete: true },
+            result: Unfolded { assertions: Vec::new(), is_complete: true, is_cut_short: false },
             pending: VecDeque::new(),
             seen: FxHashSet::default(),
             reached: FxHashSet::default(),
@@ -112,44 +118,66 @@ impl<'a> Unfolder<'a> {
                 }
             }
         }
+        self.result.is_cut_short = self.is_exhausted();
+        self.result.is_complete &= !self.result.is_cut_short;
         self.result
     }
 
     /// Puts small definitions in the place of calls under quantifiers, so that the triggers can be
     /// made of what those calls stand for.
-    fn inline_wrappers(&mut self, formula: Term) -> Term {
-        let mut replacements = Vec::new();
-        for call in self.terms.subterms(&[formula], &mut FxHashSet::default()) {
-            let definition = self.terms.head(call).and_then(|it| self.theory.definitions.get(&it));
-            let Some(definition) = definition.filter(|it| it.recursion.is_none()) else { continue };
-            let Some(value) = definition.value.filter(|_| !self.terms.is_closed(call)) else {
-                continue;
-            };
+    fn inline_wrappers(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+        let is_in_reach = self.terms.has_quantifier(term) || !self.terms.is_closed(term);
+        if !is_in_reach || self.is_exhausted() {
+            return term;
+        }
+        if let Some(&inlined) = done.get(&term) {
+            return inlined;
+        }
+        let inlined = if let Some(quantified) = Quantified::open(self.terms, term) {
+            let body = self.inline_wrappers(quantified.body(), done);
+            quantified.with_body(body).close(self.terms)
+        } else if let Some(definition) = self.wrapper(term) {
+            // f(x) = if precondition(x) then value(x) else f(x)
+            let arguments = self.terms.operands(term).iter().copied();
+            let bindings: Vec<_> = definition.parameters.iter().copied().zip(arguments).collect();
             let applies = self.terms.and(definition.scope, definition.precondition);
-            let is_small =
-                |it| self.terms.size(it) <= LARGEST_WRAPPER && !self.terms.has_quantifier(it);
-            if is_small(value) && is_small(applies) {
-                let arguments = self.terms.operands(call).iter().copied();
-                let bindings: Vec<_> =
-                    definition.parameters.iter().copied().zip(arguments).collect();
-                let [applies, value] =
-                    [applies, value].map(|it| self.terms.substitute(it, &bindings));
-                replacements.push((call, self.terms.choose(applies, value, call)));
-            }
-        }
-        if replacements.is_empty() {
-            formula
+            let applies = self.terms.substitute(applies, &bindings);
+            let value = definition.value.map_or(term, |own| self.terms.substitute(own, &bindings));
+            self.terms.choose(applies, value, term)
         } else {
-            self.terms.replace_under_binders(formula, &replacements)
-        }
+            let operands = self.terms.operands(term).to_vec();
+            let operands: Vec<_> =
+                operands.into_iter().map(|operand| self.inline_wrappers(operand, done)).collect();
+            self.terms.make(self.terms.op(term).clone(), &operands)
+        };
+        done.insert(term, inlined);
+        inlined
+    }
+
+    /// The definition that a call with variables stands for, if it is small and not recursive.
+    fn wrapper(&mut self, call: Term) -> Option<&'a Definition> {
+        let definition = self.theory.definitions.get(&self.terms.head(call)?)?;
+        let applies = self.terms.and(definition.scope, definition.precondition);
+        let is_small =
+            |term| self.terms.size(term) <= LARGEST_WRAPPER && !self.terms.has_quantifier(term);
+        let is_wrapper =
+            definition.recursion.is_none() && is_small(definition.value?) && is_small(applies);
+        (is_wrapper && !self.terms.is_closed(call)).then_some(definition)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.terms.work() > self.work_limit
     }
 
     fn assert(&mut self, mut formula: Term, depth: Depth) {
         // An axiom's own trigger must stay as it is.
         if self.effort == Effort::Thorough && !self.has_trigger(formula) {
-            formula = self.inline_wrappers(formula);
+            formula = self.inline_wrappers(formula, &mut FxHashMap::default());
         }
         let prepared = self.preparer.assertion(self.terms, formula);
+        for equation in self.preparer.take_namings() {
+            self.assert(equation, depth);
+        }
         if prepared != Term::TRUE {
             self.result.assertions.push(prepared);
             // Breadth first, so that a call is met at its least depth.
@@ -176,7 +204,9 @@ impl<'a> Unfolder<'a> {
             } else {
                 self.result.is_complete = false;
             }
-        } else if let Some(definition) = self.theory.definitions.get(&symbol) {
+        } else if let Some(definition) = self.theory.definitions.get(&symbol)
+            && !self.is_exhausted()
+        {
             self.nested_instances += usize::from(depth.is_nested);
             let is_affordable = !depth.is_nested || self.nested_instances <= MOST_NESTED_INSTANCES;
             if self.terms.is_closed(term) && is_affordable {

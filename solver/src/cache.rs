@@ -12,6 +12,10 @@ use vcgen_logic::Query;
 
 use crate::{Proof, z3_version};
 
+/// Goes up with each advisory, so that nothing that a faulty build recorded is believed, even if
+/// that build had this version's number.
+const GENERATION: u32 = 2;
+
 /// In each of 256 folders.
 const MOST_ENTRIES_IN_A_FOLDER: usize = 200;
 /// One in so many new entries looks whether its folder is full.
@@ -32,8 +36,8 @@ pub struct Key(blake3::Hash);
 impl Cache {
     /// Entries are found again only under the same `settings` and versions.
     pub fn new(folder: &Path, settings: &str) -> Self {
-        let context =
-            format!("vcgen {}\0Z3 {}\0{settings}", env!("CARGO_PKG_VERSION"), z3_version());
+        let (version, z3) = (env!("CARGO_PKG_VERSION"), z3_version());
+        let context = format!("vcgen {version}/{GENERATION}\0Z3 {z3}\0{settings}");
         Self { folder: folder.to_owned(), context: blake3::hash(context.as_bytes()).into() }
     }
 
@@ -129,6 +133,17 @@ mod tests {
         assert!(cache.has_hint(key) && cache.proof(key).is_none());
         cache.add_proof(key, Proof(()));
         assert!(cache.proof(key).is_some() && other.proof(other_key).is_none());
+    }
+
+    #[test]
+    fn a_proof_that_the_first_release_cached_is_not_believed() {
+        let folder = tempfile::tempdir().unwrap();
+        let context = format!("vcgen 0.1.0\0Z3 {}\0settings", z3_version());
+        let context = blake3::hash(context.as_bytes()).into();
+        let old = Cache { folder: folder.path().to_owned(), context };
+        old.add_proof(old.key(&Query::default()).unwrap(), Proof(()));
+        let recalls = |cache: &Cache| cache.proof(cache.key(&Query::default()).unwrap()).is_some();
+        assert!(recalls(&old) && !recalls(&Cache::new(folder.path(), "settings")));
     }
 
     #[test]

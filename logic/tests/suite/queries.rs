@@ -47,3 +47,42 @@ fn no_trigger_matches_its_own_instances() {
     // One that waits for both neighbours makes no new element.
     assert_eq!(triggers.map(|it| it.operands.len()).collect::<Vec<_>>(), [2]);
 }
+
+/// `forall k :: f(f(..), f(..)) > 0`, which is 2^40 nodes as a tree.
+#[test]
+fn shared_subterms_are_walked_once() {
+    let mut terms = Terms::default();
+    let (f, k) = (terms.symbol("f", vec![Sort::Int; 2], Sort::Int), terms.variable("k", Sort::Int));
+    let (deep, zero) = ((0..40).fold(k, |inner, _| terms.apply(f, &[inner, inner])), terms.int(0));
+    let body = terms.less(zero, deep);
+    let all = terms.forall(&[k], body);
+    assert!(pose(&mut terms, &Theory::default(), all).nodes.len() < 100);
+}
+
+/// Each `<==>` around a quantifier doubles the work below it.
+#[test]
+fn preparation_stops_at_its_budget() {
+    let (mut terms, theory) = (Terms::default(), Theory::default());
+    let p = terms.symbol("p", vec![Sort::Int; 2], Sort::Bool);
+    let variables: Vec<_> = (0..40).map(|_| terms.variable("k", Sort::Int)).collect();
+    let mut formula = terms.unknown("q", Sort::Bool);
+    for pair in variables.windows(2) {
+        let related = terms.apply(p, pair);
+        let body = terms.equal(related, formula);
+        formula = terms.forall(&pair[..1], body);
+    }
+    let assertions = [terms.forall(&variables[39..], formula)];
+    let before = terms.work();
+    let question = Question { budget: 10_000, ..Question::new(&assertions, Effort::Lean) };
+    let posed = terms.pose(&theory, &question);
+    assert!(posed.is_cut_short && !posed.is_complete && terms.work() - before < 200_000);
+}
+
+#[test]
+#[should_panic = "an index means nothing away from its binder"]
+fn a_part_of_a_body_cannot_be_moved_below_another_binder() {
+    let mut terms = Terms::default();
+    let [b, c] = ["b", "c"].map(|name| terms.variable(name, Sort::Bool));
+    let all = terms.forall(&[b], b);
+    terms.substitute(c, &[(c, terms.operands(all)[1])]);
+}

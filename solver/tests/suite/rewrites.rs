@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
-use vcgen_logic::{Effort, Node, Op, Query, Question, Term, Terms, Theory};
+use vcgen_logic::{Effort, Node, Op, Quantified, Query, Question, Term, Terms, Theory};
 use vcgen_solver::{Answer, Attempt, Solver, Strategy};
 
 use crate::shapes::{Grammar, Shaper, for_shapers, show};
@@ -53,7 +53,7 @@ const RULES: &str = "(not true)|(not false)|(not (not B))|(not (< I1 I2))|(not (
     |(select (fill I1) I2)|(select (store M I1 I2) I1)|(select (store M (+ I1 N) I2) I1)\
     |(select (store (store M N1 I1) N2 I2) N1)|(select (store (store M x I1) 1 I2) 2)\
     |(first (tuple I B))|(second (tuple I B))\
-    |(++ L1 L2)|(++ ' T)|(++ T ')|(length L)|(forall k true)|(forall i k false)";
+    |(++ L1 L2)|(++ ' T)|(++ T ')|(length L)";
 
 /// Shapes one step from a rule, which a careless rule would take too.
 const NEAR_MISSES: &str = "(=> B1 (=> B2 B1))|(=> (=> B1 B2) B1)|(if B1 false B2)|(if B1 B2 true)\
@@ -188,12 +188,13 @@ fn pins(shaper: &mut Shaper) -> Vec<(Term, Term)> {
 /// Writes out every quantifier, with no regard to its guard.
 fn expand(terms: &mut Terms, term: Term) -> Term {
     let (op, mut operands) = (terms.op(term).clone(), terms.operands(term).to_vec());
-    if let Op::Forall { variables } = op {
-        let rest = terms.forall(&operands[1..variables as usize], operands[variables as usize]);
+    if let Some(quantified) = Quantified::open(terms, term) {
+        let (first, others) = (quantified.variables()[0], &quantified.variables()[1..]);
+        let rest = terms.forall(others, quantified.body());
         let rest = expand(terms, rest);
         let instances = (0..=LARGEST_BOUND).map(|value| {
             let value = terms.int(value);
-            terms.substitute(rest, &[(operands[0], value)])
+            terms.substitute(rest, &[(first, value)])
         });
         let instances: Vec<_> = instances.collect();
         return terms.all(&instances);

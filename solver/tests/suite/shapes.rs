@@ -69,6 +69,9 @@ impl Shaper<'_> {
         while words.pop_if(|it| *it == ")").is_none() {
             operands.push(self.read(words, holes, depth));
         }
+        if let ("forall", [variables @ .., body]) = (name, &operands[..]) {
+            return self.terms.forall(variables, *body);
+        }
         self.terms.verbatim(operator(name, operands.len()), &operands)
     }
 
@@ -126,7 +129,6 @@ fn operator(name: &str, operands: usize) -> Op {
         "second" => Op::Component(1),
         "++" => Op::Concatenate,
         "length" => Op::TextLength,
-        "forall" => Op::Forall { variables: operands as u32 - 1 },
         _ => panic!("unknown operator `{name}`"),
     }
 }

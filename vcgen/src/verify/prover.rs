@@ -12,6 +12,10 @@ use crate::lower::Lowered;
 /// Z3 usually does more than this in a second, so that its count, which is reproducible, runs out
 /// before the clock does.
 const RESOURCES_PER_SECOND: f64 = 1_000_000.0;
+/// For the preparation of one query. An obligation has about ten, and they take a small part of
+/// its time even if each uses all of this.
+const TERMS_PER_SECOND: f64 = 50_000.0;
+const FEWEST_TERMS: u64 = 200_000;
 /// Earlier queries influence a shared context, so only easy proofs may come from it.
 const SHARED_RESOURCES: u64 = 150_000;
 const SHARED_RESOURCES_PER_NODE: u64 = 100;
@@ -93,9 +97,14 @@ impl Prover {
 
     /// To show that the assertions cannot all hold.
     pub(crate) fn goal(&self, lowered: &mut Lowered, question: &Question) -> Goal {
-        let posed = lowered.terms.pose(&lowered.theory, question);
+        let posed = self.pose(lowered, question);
         let cache = self.cache.as_ref().filter(|_| self.series.get() == 0);
         Goal { key: cache.and_then(|it| it.key(&posed.query)), posed }
+    }
+
+    fn pose(&self, lowered: &mut Lowered, question: &Question) -> Posed {
+        let budget = FEWEST_TERMS.max((self.timeout.as_secs_f64() * TERMS_PER_SECOND) as u64);
+        lowered.terms.pose(&lowered.theory, &Question { budget, ..*question })
     }
 
     pub(crate) fn lean_goal(&self, lowered: &mut Lowered, assertions: &[Term]) -> Goal {
@@ -165,9 +174,7 @@ impl Prover {
         probes: &[Probe<Term>],
     ) -> Finding {
         let question = Question { probes, ..Question::new(assertions, Effort::Lean) };
-        match self
-            .ask_quickly(&Goal { posed: lowered.terms.pose(&lowered.theory, &question), key: None })
-        {
+        match self.ask_quickly(&Goal { posed: self.pose(lowered, &question), key: None }) {
             Answer::Unsat(_) => Finding::Proof,
             Answer::Sat(model) | Answer::Unknown(model) => Finding::Model(model),
             _ => Finding::Nothing,
@@ -256,7 +263,7 @@ impl Prover {
         probes: &[Probe<Term>],
     ) -> Option<Model> {
         let question = Question { probes, ..Question::new(assertions, Effort::Thorough) };
-        let goal = Goal { posed: lowered.terms.pose(&lowered.theory, &question), key: None };
+        let goal = Goal { posed: self.pose(lowered, &question), key: None };
         let resources = self.budget(0.02).max(SHARED_RESOURCES);
         match self.ask(&goal, (Strategy::Matching, 0), resources, self.timeout / 4) {
             Answer::Sat(model) | Answer::Unknown(model) => Some(model),
@@ -271,7 +278,8 @@ impl Prover {
         seed: u32,
         share: f64,
     ) -> Result<Vec<Option<Formula>>, Doubt> {
-        let goal = Goal { posed: Posed { query, is_complete: false }, key: None };
+        let goal =
+            Goal { posed: Posed { query, is_complete: false, is_cut_short: false }, key: None };
         match self.ask(&goal, (Strategy::Horn, seed), self.budget(share), self.timeout / 2) {
             Answer::Solved(formulas) => Ok(formulas),
             answer => Err(verdict(answer).err().unwrap_or(Doubt::Open)),
@@ -299,7 +307,12 @@ impl Prover {
         if let (Answer::Unsat(proof), Some((cache, key))) = (&reply.answer, self.cached(goal)) {
             cache.add_proof(key, *proof);
         }
-        reply.answer
+        match reply.answer {
+            Answer::Sat(_) | Answer::Unknown(_) if goal.posed.is_cut_short => {
+                Answer::OutOfResources
+            }
+            answer => answer,
+        }
     }
 }
 
