@@ -8,7 +8,7 @@ use vcgen_specs::run::{Event, Settings};
 
 use super::Target;
 use super::trial::Candidate;
-use crate::execute::{NamedStart, describe_event, describe_values};
+use crate::execute::{NamedStart, describe_event, describe_values, run_command};
 use crate::subject::Subject;
 
 const MOST_PATH_STEPS: usize = 6;
@@ -27,8 +27,8 @@ pub(crate) struct Counterexample {
     /// The conjunct or operand at fault, and the values in it.
     pub(crate) part: Span,
     pub(crate) values: Option<String>,
-    /// The arguments of `vcgen` that repeat the run.
-    pub(crate) command: Vec<String>,
+    /// The shell command that repeats the run, if one can.
+    pub(crate) command: Option<String>,
 }
 
 impl Target<'_> {
@@ -63,12 +63,11 @@ impl Target<'_> {
 
         let named = NamedStart::new(start, program);
         let routine = &program[self.entry.task.routine];
-        let mut command = vec!["run".to_owned(), setting.sources[routine.span.file].name.clone()];
-        command.extend(named.flags(program));
-        command.extend(
+        let mut flags = named.flags(program);
+        flags.extend(
             (setting.correctness == Correctness::Partial).then(|| "--mode=partial".to_owned()),
         );
-        command.extend(
+        flags.extend(
             draws
                 .iter()
                 .map(|it| format!("--havoc={}", it.value.show(&program[it.variable].ty, program))),
@@ -102,7 +101,7 @@ impl Target<'_> {
             last_statement,
             message: failure.message,
             part: failure.part,
-            command,
+            command: run_command(&setting.sources[routine.span.file], &flags),
         })
     }
 }

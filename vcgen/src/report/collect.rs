@@ -192,7 +192,7 @@ impl Collector {
             status: status(failure.map(|it| it.status)),
             aliasing: failure.and_then(|it| aliasing(subject.program, it)),
             counterexample: run.map(|it| it.inputs.iter().cloned().collect()),
-            reproduce: run.map(|it| format!("vcgen {}", shell_words::join(&it.command))),
+            reproduce: run.and_then(|run| run.command.clone()),
             explanation: failure.map(|it| self.explain(subject.sources, alternative, it)),
         }
     }

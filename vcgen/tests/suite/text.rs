@@ -1,10 +1,12 @@
 //! Source text and settings as editors save them, and commands that can be pasted.
 
+use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::sandbox::{Sandbox, column};
+use crate::sandbox::{Run, Sandbox, column, failures};
 
 pub(crate) fn trials() -> Vec<libtest_mimic::Trial> {
     crate::trials![
@@ -14,6 +16,8 @@ pub(crate) fn trials() -> Vec<libtest_mimic::Trial> {
         syntax_errors_do_not_depend_on_the_line_ends,
         settings_are_read_however_they_were_saved,
         an_odd_character_in_the_settings_is_named,
+        the_command_works_when_pasted_from_any_format,
+        a_command_that_would_not_work_is_not_shown,
     ]
 }
 
@@ -128,5 +132,78 @@ fn an_odd_character_in_the_settings_is_named() {
             Sandbox::of("assert true").with("vcgen.toml", [b"memory = 999\n", line].concat());
         let run = sandbox.run("verify --format json a.acl").exits(2);
         run.prints(&format!("vcgen.toml:{place}:")).prints(cause);
+    }
+}
+
+const TO_SEE_IT: &str = "to see it: ";
+
+/// The command as a reader gets it from each format, once the format's own escapes are undone.
+fn shown_commands(verify: impl Fn(&str) -> Run) -> Vec<Option<String>> {
+    let find = |text: &str| Some(text.split_once(TO_SEE_IT)?.1.split('\n').next()?.to_owned());
+    let output = |format: &str| verify(&format!("--format={format}")).exits(1);
+    let (human, report, sarif) = (output("human"), output("json").json(), output("sarif").json());
+    assert_eq!(failures(&report)[0]["status"], "refuted");
+    let junit = output("junit").stdout;
+    let junit = roxmltree::Document::parse(&junit).unwrap();
+    let html = output("html").stdout;
+    let code = html.split_once("<code class=\"command\">").map(|(_, rest)| {
+        let element = format!("<code>{}</code>", rest.split_once("</code>").unwrap().0);
+        roxmltree::Document::parse(&element).unwrap().root_element().text().unwrap().to_owned()
+    });
+    let text = |value: &Value| value.as_str().map(str::to_owned);
+    let sarif = text(&sarif["runs"][0]["results"][0]["message"]["text"]).unwrap();
+    vec![
+        find(&(human.stdout + &human.stderr)),
+        text(&failures(&report)[0]["reproduce"]),
+        find(&sarif.replace("{{", "{").replace("}}", "}")),
+        junit.descendants().find_map(|node| find(node.text()?)),
+        find(&output("github").stdout.replace("%0A", "\n").replace("%25", "%")),
+        code,
+    ]
+}
+
+fn verify_named(sandbox: &Sandbox, name: &OsStr, flag: &str) -> Run {
+    sandbox.command("verify").args([flag, "--"]).arg(name).output().unwrap().into()
+}
+
+fn the_command_works_when_pasted_from_any_format() {
+    let names = ["-dash.acl", "--help", "it's $HOME `a` %0A.acl", "~", "{a,b}!.acl", "<stdin>"];
+    let strings = [
+        "\0\u{1b}[31m\u{7f}",
+        "\u{b}\u{85}\u{2028}\u{202e}",
+        r"\u{d}\n\t\\",
+        "\u{a0}\u{fffe}\u{200b}",
+        r#"'\"$(a), %0A <&>"#,
+        "é  😀",
+    ];
+    for (name, string) in names.into_iter().zip(strings) {
+        let program = format!("proc p(s: string) {{ assert s != \"{string}\" }}");
+        let sandbox = Sandbox::new().with(name, program);
+        for command in shown_commands(|flag| verify_named(&sandbox, name.as_ref(), flag)) {
+            let command = command.unwrap_or_else(|| panic!("no command for {name}"));
+            assert!(!command.contains(" {a,b}"), "bash would expand the braces");
+            sandbox.shell(&command).exits(1).complains("assertion");
+        }
+    }
+}
+
+fn a_command_that_would_not_work_is_not_shown() {
+    let program = "proc p(n: int) { assert n != 1 }";
+    let names: [&[u8]; 4] = [b"a\nb.acl", b"a\x1b.acl", "a\u{202e}.acl".as_bytes(), b"\xff.acl"];
+    for name in names.map(OsStr::from_bytes) {
+        // The second file has the name that reports show for the last.
+        let sandbox = Sandbox::new().with("\u{fffd}.acl", "skip");
+        // Some file systems take only UTF-8.
+        if fs::write(sandbox.path(name), program).is_ok() {
+            assert_eq!(
+                shown_commands(|flag| verify_named(&sandbox, name, flag)),
+                [const { None }; 6]
+            );
+        }
+    }
+    let sandbox = Sandbox::of(program).with("<stdin>", "skip");
+    for source in ["- < a.acl", "/dev/stdin < a.acl", "/dev/fd/3 3< a.acl"] {
+        let shown = shown_commands(|flag| sandbox.shell(&format!("vcgen verify {flag} {source}")));
+        assert_eq!(shown, [const { None }; 6], "{source}");
     }
 }
