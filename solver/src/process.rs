@@ -38,6 +38,8 @@ impl Process {
         let child = Command::new(&command.program)
             .args(&command.arguments)
             .env("GLIBC_TUNABLES", ALLOCATOR_SETTINGS)
+            // The executable's own allocator would reserve 1 GiB, which Z3 could then not have.
+            .env("MIMALLOC_ARENA_RESERVE", "32MiB")
             .stdin(worker_input)
             .stdout(worker_output)
             .stderr(Stdio::null())

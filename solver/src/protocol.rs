@@ -11,6 +11,9 @@ use crate::{Attempt, Formula, Model};
 /// How a worker exits when it has passed its memory cap.
 pub(crate) const OUT_OF_MEMORY_EXIT_CODE: i32 = 86;
 
+/// How a worker exits when it cannot start the thread that runs Z3.
+pub(crate) const NO_STACK_EXIT_CODE: i32 = 87;
+
 const MAX_BODY_BYTES: usize = 1 << 30;
 
 #[derive(Serialize, Deserialize)]

@@ -9,7 +9,8 @@ use vcgen_logic::Query;
 
 use crate::process::Process;
 use crate::protocol::{
-    Finding, Header, Nonce, OUT_OF_MEMORY_EXIT_CODE, Request, Response, decode_body, encode_frame,
+    Finding, Header, NO_STACK_EXIT_CODE, Nonce, OUT_OF_MEMORY_EXIT_CODE, Request, Response,
+    decode_body, encode_frame,
 };
 use crate::{Answer, Attempt, Proof, Reply, Strategy, WorkerCommand};
 
@@ -101,6 +102,9 @@ fn exchange(
 fn explain(worker: &mut Process, error: &io::Error) -> Answer {
     match worker.stop() {
         Ok(status) if status.code() == Some(OUT_OF_MEMORY_EXIT_CODE) => Answer::OutOfMemory,
+        Ok(status) if status.code() == Some(NO_STACK_EXIT_CODE) => Answer::Broken(
+            "the system refused the solver a stack; raise the limit on memory (`ulimit -v`)".into(),
+        ),
         _ if error.kind() == ErrorKind::TimedOut => Answer::OutOfTime,
         Ok(status) => Answer::Broken(format!("the solver died ({status})")),
         Err(_) => Answer::Broken(format!("the solver died ({error})")),

@@ -1,6 +1,7 @@
-/// With the system's, a quarter of a cached run goes on allocation.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> std::process::ExitCode {
     vcgen::cli::main()

@@ -11,15 +11,19 @@ mod watchdog;
 
 use std::thread;
 
+use rustix::process::{Resource, getrlimit};
 use z3::{Config, with_z3_config};
 
 use self::channel::{Channel, Question};
 use self::session::Session;
 use crate::Strategy;
-use crate::protocol::Finding;
+use crate::protocol::{Finding, NO_STACK_EXIT_CODE};
 
 /// Z3 recurses on the depth of terms. Only what it touches becomes resident.
-const STACK_BYTES: usize = 1 << 30;
+const LARGEST_STACK: usize = 1 << 30;
+
+/// If a query overflows it, the worker dies, and the query is reported as broken.
+const SMALLEST_STACK: usize = 64 << 20;
 
 /// A context keeps memory from every query that it has seen.
 const QUERIES_IN_SHARED_CONTEXT: usize = 500;
@@ -28,14 +32,22 @@ const QUERIES_IN_SHARED_CONTEXT: usize = 500;
 pub fn serve() -> ! {
     // A panic's message goes to the parent, as the reply.
     std::panic::set_hook(Box::new(|_| {}));
-    let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(|| {
+    let work = || {
         let _ = std::panic::catch_unwind(|| Channel::open().map(|channel| answer_all(&channel)));
         exit(1)
-    });
-    if spawned.is_err() {
-        exit(1);
+    };
+    let first = (address_limit() / 8).clamp(SMALLEST_STACK, LARGEST_STACK);
+    let spawn = |bytes| thread::Builder::new().stack_size(bytes).spawn(work);
+    if spawn(first).or_else(|_| spawn(SMALLEST_STACK)).is_err() {
+        exit(NO_STACK_EXIT_CODE);
     }
     watchdog::watch()
+}
+
+/// In bytes, as `ulimit -v` sets it. Z3 needs most of it for its heap.
+fn address_limit() -> usize {
+    let limit = getrlimit(Resource::As).current;
+    limit.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
 }
 
 /// Ends the process with no teardown, which would be slow and would race with a running Z3.

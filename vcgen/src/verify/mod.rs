@@ -23,7 +23,7 @@ use std::time::Duration;
 
 use vcgen_solver::WorkerCommand;
 use vcgen_specs::program::Correctness;
-use vcgen_specs::with_large_stack;
+use vcgen_specs::spawn_if_room;
 
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
 pub(crate) use plan::{Shard, dependencies, outermost, reported_routines};
@@ -106,10 +106,14 @@ fn in_parallel<J: Sync, R: Send>(
         }
     };
     let mut done: Vec<_> = thread::scope(|scope| {
-        let workers = 0..options.jobs.min(jobs.len());
-        let workers: Vec<_> = workers.map(|_| scope.spawn(|| with_large_stack(work))).collect();
-        let results = workers.into_iter().map(|worker| worker.join());
-        results.flat_map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        // This thread works too, so the jobs get done however few others can start.
+        let others = 1..options.jobs.min(jobs.len());
+        let others: Vec<_> = others.map_while(|_| spawn_if_room(scope, work)).collect();
+        let mut done = if jobs.is_empty() { Vec::new() } else { work() };
+        for other in others {
+            done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
     });
     done.sort_by_key(|&(position, _)| position);
     done.into_iter().map(|(_, result)| result).collect()

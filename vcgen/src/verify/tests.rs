@@ -1,6 +1,6 @@
 //! Whole runs with workers that are no solver.
 
-use vcgen_specs::{Input, NoIncludes, check};
+use vcgen_specs::{Input, NoIncludes, check, with_large_stack};
 
 use super::*;
 

@@ -20,6 +20,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_closed_pipe_changes_no_exit_code,
         a_report_that_cannot_be_written_is_exit_3,
         a_limit_on_addresses_leaves_room_for_the_deepest_nesting,
+        under_any_limit_on_addresses_a_run_is_right_or_exit_3,
     ]
 }
 
@@ -167,4 +168,39 @@ fn a_limit_on_addresses_leaves_room_for_the_deepest_nesting() {
     let endless = format!("partial proc p() {{ {} }} p()", nested("{ ", "p()", " }"));
     let run = Sandbox::of(endless).shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl"));
     run.exits(1).complains("nests calls");
+}
+
+fn under_any_limit_on_addresses_a_run_is_right_or_exit_3() {
+    if !cfg!(target_os = "linux") {
+        return;
+    }
+    let right: String =
+        (0..8).map(|n| format!("proc p{n}(n: int) {{ assert n * n >= 0 }}")).collect();
+    let sandbox = Sandbox::of(right).with("b.acl", "proc p(n: int) { assert n != 77 }");
+    let limited = |mebibytes: u32, arguments: &str| {
+        sandbox.shell(&format!("ulimit -v {}; vcgen {arguments} < /dev/null", mebibytes << 10))
+    };
+    let mut refusals = 0;
+    for mebibytes in (64..400).step_by(16).chain([1100, 1200, 1300]) {
+        // Below some size, the system cannot even load the executable.
+        if limited(mebibytes, "--version").code != Some(0) {
+            continue;
+        }
+        for (arguments, code) in
+            [("verify --no-cache -j8 a.acl", 0), ("check a.acl", 0), ("lsp", 1)]
+        {
+            let run = limited(mebibytes, arguments);
+            assert!(!run.stderr.contains("panicked"), "{mebibytes} MiB: {}", run.stderr);
+            let said = format!("{}{}", run.stdout, run.stderr);
+            let blames_memory = said.contains("memory") || said.contains("the solver died");
+            let is_refusal = matches!(run.code, Some(1 | 3)) && blames_memory;
+            assert!(run.code == Some(code) || is_refusal, "{mebibytes} MiB: {:?} {said}", run.code);
+            refusals += usize::from(run.code == Some(3) && said.contains("`ulimit -v`"));
+        }
+    }
+    assert!(refusals > 0);
+    for mebibytes in [600, 2000] {
+        limited(mebibytes, "verify --no-cache -j8 a.acl").exits(0);
+        limited(mebibytes, "verify --no-cache b.acl").exits(1).prints("refuted");
+    }
 }
