@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use vcgen_specs::{FileId, analysis};
+use vcgen_specs::{FileId, analysis, lines};
 
 use super::flags::Selection;
 use super::programs::check_one;
@@ -117,7 +117,7 @@ fn facts(subject: Subject, only: &[String]) -> String {
     comments.sort_by_key(|&(span, is_head, _)| (span.start, is_head));
     comments.dedup_by_key(|(span, is_head, _)| (subject.sources.position(*span).line, *is_head));
     let (mut listing, mut comments) = (String::new(), comments.into_iter().peekable());
-    for (number, line) in (1..).zip(source.text().lines()) {
+    for (number, line) in (1..).zip(lines::split(source.text())) {
         let indent = &line[..line.len() - line.trim_start().len()];
         while let Some((_, _, text)) =
             comments.next_if(|it| subject.sources.position(it.0).line == number)

@@ -232,7 +232,7 @@ impl Collector {
 
 /// As written, but on one line.
 pub(crate) fn alternative_header(sources: &Sources, alternative: &Alternative) -> String {
-    sources.text(alternative.header).lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    vcgen_specs::syntax::on_one_line(sources.text(alternative.header))
 }
 
 fn aliasing(program: &Program, failure: &Failure) -> Option<String> {

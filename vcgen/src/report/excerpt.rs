@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use codespan_reporting::files::{Error, Files};
 use rustc_hash::FxHashMap;
+use vcgen_specs::characters::Disguise;
 
 use super::html::Details;
 use super::model::Location;
@@ -35,14 +36,15 @@ impl Texts {
     }
 }
 
-/// Replaces the characters that would command a terminal or reorder a line.
+/// Replaces the characters that would command a terminal, or would break or reorder a line.
 pub(crate) fn printable(text: &str) -> String {
     text.chars().map(|it| if it == '\n' { it } else { printable_char(it) }).collect()
 }
 
 fn printable_char(character: char) -> char {
-    let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if reorders || (character.is_control() && character != '\t') { '\u{fffd}' } else { character }
+    use Disguise::{Control, Direction, LineBreak};
+    let misleads = matches!(Disguise::of(character), Some(Control | Direction | LineBreak));
+    if misleads || matches!(character, '\r' | '\n') { '\u{fffd}' } else { character }
 }
 
 /// For each file that a diagnostic names, the lines from its first label to its last.

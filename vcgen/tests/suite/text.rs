@@ -13,6 +13,7 @@ pub(crate) fn trials() -> Vec<libtest_mimic::Trial> {
         a_clause_hidden_in_a_comment_is_denied,
         a_string_can_name_any_character,
         inference_and_derivation_keep_the_line_ends,
+        facts_do_not_depend_on_the_line_ends,
         syntax_errors_do_not_depend_on_the_line_ends,
         settings_are_read_however_they_were_saved,
         an_odd_character_in_the_settings_is_named,
@@ -25,7 +26,11 @@ fn a_clause_hidden_in_a_comment_is_denied() {
     let program = |end| format!("proc p() // does nothing{end}  ensures false\n{{ skip }}");
     Sandbox::of(program('\n')).run("verify a.acl").exits(1);
     let hidden = Sandbox::of(program('\u{2028}'));
-    hidden.run("verify a.acl").exits(0).prints("U+2028 can look like a line break");
+    hidden
+        .run("verify a.acl")
+        .exits(0)
+        .prints("U+2028 can look like a line break")
+        .prints("nothing\u{fffd}  ensures");
     let report = hidden.run("verify --deny warnings --format json a.acl").exits(1).json();
     assert_eq!(column(&report["warnings"], "code"), json!(["hidden-character"]));
 
@@ -83,6 +88,11 @@ fn inference_and_derivation_keep_the_line_ends() {
             assert_eq!(rewritten(end), plain.replace('\n', end));
         }
     }
+}
+
+fn facts_do_not_depend_on_the_line_ends() {
+    let facts = |end| Sandbox::of(COUNTING.replace('\n', end)).run("infer --facts a.acl").exits(0);
+    assert_eq!(facts("\r").prints("at the head").stdout, facts("\n").stdout);
 }
 
 fn syntax_errors_do_not_depend_on_the_line_ends() {
