@@ -82,6 +82,9 @@ impl Specimen {
                             obligation.kind
                         ));
                     }
+                    "error" => {
+                        return Err(format!("the solver broke on {}: {obligation:?}", body.name));
+                    }
                     "refuted" => self.replay(body, obligation, tally)?,
                     // No run refutes an undefined precondition, since none meets it.
                     "unproved"

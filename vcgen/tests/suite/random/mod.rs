@@ -29,6 +29,7 @@ use specimen::Specimen;
 use tally::Tally;
 
 const QUICK_COUNT: u64 = 150;
+const QUICK_COUNT_OF_QUANTIFIERS: u64 = 60;
 const BATCH: u64 = 75;
 
 /// Constructs, each with a text that only it puts in a program.
@@ -51,22 +52,51 @@ const FEATURES: &[(&str, &str)] = &[
     ("`pre`", "pre("),
     ("`post`", "post("),
     ("`permutation`", "permutation("),
+    ("`permutation` of a blank array", "permutation(blank"),
+    ("`permutation` of a chosen array", "permutation(chosen"),
+    ("quantifiers named by `let`", "(let q"),
     ("arrays that may be short", ", 1) >= 2"),
     ("arrays that may be empty", ", 1) >= 0"),
     ("headers with several groups", " alias x, "),
 ];
 
+/// The same, for programs of `Profile::Quantifiers`.
+const QUANTIFIER_FEATURES: &[(&str, &str)] = &[
+    ("quantifiers as arguments of recursive calls", "else holds0((forall "),
+    ("recursive calls under quantifiers", "else (forall "),
+    ("quantifiers named by `let`", "(let q"),
+    ("quantifiers over a type", ": int :: "),
+    ("quantifiers over elements", "a[k"),
+];
+
 pub(crate) fn trials() -> Vec<Trial> {
-    trials![what_is_proved_never_fails]
+    trials![what_is_proved_never_fails, what_is_proved_of_quantifiers_never_fails]
 }
 
 fn what_is_proved_never_fails() {
+    use Profile::{Full, Straight};
+    if let Some(tally) = try_programs(&[Straight, Full, Full, Full, Full], QUICK_COUNT) {
+        expect_substance(&tally);
+    }
+}
+
+fn what_is_proved_of_quantifiers_never_fails() {
+    if let Some(tally) = try_programs(&[Profile::Quantifiers], QUICK_COUNT_OF_QUANTIFIERS) {
+        expect_features(&tally, QUANTIFIER_FEATURES);
+        tally.expect("seen to fail: assertion", 800, "programs");
+        tally.expect("proved where the solver ran and a run finished: assertion", 50, "programs");
+    }
+}
+
+/// Returns the tally, unless the programs were too few to expect anything of it.
+fn try_programs(profiles: &[Profile], quick_count: u64) -> Option<Tally> {
     let setting = |name| env::var(name).ok().map(|it| it.parse::<u64>().expect(name));
     let (count, first) = (setting("VCGEN_RANDOM_COUNT"), setting("VCGEN_RANDOM_SEED").unwrap_or(0));
-    let end = first + count.unwrap_or(QUICK_COUNT);
+    let end = first + count.unwrap_or(quick_count);
     let (mut tally, mut faults) = (Tally::default(), Vec::new());
     for start in (first..end).step_by(BATCH as usize) {
-        let found = with_large_stack(|| try_batch(start..end.min(start + BATCH), &mut tally));
+        let seeds = start..end.min(start + BATCH);
+        let found = with_large_stack(|| try_batch(seeds, profiles, &mut tally));
         for (seed, fault) in found {
             eprintln!("VCGEN_RANDOM_SEED={seed} VCGEN_RANDOM_COUNT=1: {fault}");
             faults.push(seed);
@@ -76,20 +106,18 @@ fn what_is_proved_never_fails() {
         println!("\n{tally}");
     }
     assert!(faults.is_empty(), "reports and runs disagree for the seeds {faults:?}");
-    if end - first >= QUICK_COUNT {
-        expect_substance(&tally);
-    }
+    (end - first >= quick_count).then_some(tally)
 }
 
 /// The seeds whose programs show a fault, each with its description.
-fn try_batch(seeds: Range<u64>, tally: &mut Tally) -> Vec<(u64, String)> {
+fn try_batch(seeds: Range<u64>, profiles: &[Profile], tally: &mut Tally) -> Vec<(u64, String)> {
     #[derive(Deserialize)]
     struct Report {
         errors: Vec<serde_json::Value>,
         bodies: Vec<Body>,
     }
 
-    let specimens: Vec<_> = seeds.clone().map(Specimen::new).collect();
+    let specimens: Vec<_> = seeds.clone().map(|seed| Specimen::new(seed, profiles)).collect();
     let file = |specimen: &Specimen| format!("programs/{}.acl", specimen.seed);
     let sandbox =
         specimens.iter().fold(Sandbox::new(), |sandbox, it| sandbox.with(file(it), &it.text));
@@ -98,7 +126,6 @@ fn try_batch(seeds: Range<u64>, tally: &mut Tally) -> Vec<(u64, String)> {
     let run = sandbox.run(&format!("verify --format json --timeout 1 {forced} programs"));
     let report: Report = serde_json::from_str(&run.stdout)
         .unwrap_or_else(|error| panic!("seeds {seeds:?}: {error}\n{}", run.stderr));
-    assert!(report.errors.is_empty(), "seeds {seeds:?}: {:#?}", report.errors);
     let mut bodies = HashMap::<_, Vec<_>>::new();
     for body in report.bodies {
         bodies.entry(body.file.clone()).or_default().push(body);
@@ -110,7 +137,10 @@ fn try_batch(seeds: Range<u64>, tally: &mut Tally) -> Vec<(u64, String)> {
             (1..).zip(specimen.text.lines()).map(|(it, line)| format!("/*{it:3}*/ {line}\n"));
         Some((specimen.seed, format!("{fault}\n{}", lines.collect::<String>())))
     };
-    specimens.iter().filter_map(judge).collect()
+    let faults: Vec<_> = specimens.iter().filter_map(judge).collect();
+    // Where the solver broke, the fault says more than the report's error does.
+    assert!(report.errors.is_empty() || !faults.is_empty(), "{seeds:?}: {:#?}", report.errors);
+    faults
 }
 
 fn count_features(specimen: &Specimen, tally: &mut Tally) {
@@ -118,7 +148,9 @@ fn count_features(specimen: &Specimen, tally: &mut Tally) {
     if specimen.profile == Profile::Straight {
         tally.add("programs that must be decided");
     }
-    for (feature, _) in FEATURES.iter().filter(|it| specimen.text.contains(it.1)) {
+    let features =
+        if specimen.profile == Profile::Quantifiers { QUANTIFIER_FEATURES } else { FEATURES };
+    for (feature, _) in features.iter().filter(|it| specimen.text.contains(it.1)) {
         tally.add(&format!("programs with {feature}"));
     }
     let program = &specimen.runnable.program;
@@ -128,12 +160,16 @@ fn count_features(specimen: &Specimen, tally: &mut Tally) {
     }
 }
 
+fn expect_features(tally: &Tally, features: &[(&str, &str)]) {
+    for (feature, _) in features {
+        tally.expect(&format!("programs with {feature}"), 1, "programs");
+    }
+}
+
 fn expect_substance(tally: &Tally) {
     tally.expect("programs that must be decided", 10, "programs");
     tally.expect("programs with many combinations", 2, "programs");
-    for (feature, _) in FEATURES {
-        tally.expect(&format!("programs with {feature}"), 1, "programs");
-    }
+    expect_features(tally, FEATURES);
     tally.expect("runs finished", 30, "runs");
     tally.expect("runs failed", 10, "runs");
     tally.expect("seen to fail", 80, "programs");

@@ -37,9 +37,9 @@ struct Falsehood {
 }
 
 impl Specimen {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(super) fn new(seed: u64, profiles: &[Profile]) -> Self {
         let dice = Dice::new(seed);
-        let profile = if dice.percent(20) { Profile::Straight } else { Profile::Full };
+        let profile = dice.one_of(profiles);
         let mut draft = generate(&dice, profile);
         let compile = |draft: &Draft| {
             let text = draft.text();
@@ -57,13 +57,16 @@ impl Specimen {
                 runnable = compile(&draft);
             }
         }
-        falsehoods.retain(|it| it.subtlety > 1 || dice.percent(15));
-        falsehoods.sort_by_cached_key(|it| dice.below(100_000) / it.subtlety);
-        let count = dice.one_of(FALSE_GUESSES);
-        let mut doubtful: Vec<_> = falsehoods.iter().take(count).map(|it| it.line).collect();
+        // Small procedures without loops are cheap to refute, so theirs all go back in.
+        if profile != Profile::Quantifiers {
+            falsehoods.retain(|it| it.subtlety > 1 || dice.percent(15));
+            falsehoods.sort_by_cached_key(|it| dice.below(100_000) / it.subtlety);
+            falsehoods.truncate(dice.one_of(FALSE_GUESSES));
+        }
+        let mut doubtful: Vec<_> = falsehoods.iter().map(|it| it.line).collect();
         doubtful.extend(dice.percent(10).then(|| perturb(&mut draft, &dice)).flatten());
 
-        if profile == Profile::Full {
+        if profile != Profile::Straight {
             thin_out(&mut draft, &dice);
         }
 

@@ -120,6 +120,7 @@ impl Generator<'_> {
                 let (high, bound) = (self.subscript(context), self.integer(context, 0));
                 format!("({binder} k in 1..{high} :: {array}[k] {relation} {bound})")
             }),
+            15 if self.is_full() => self.shared_quantifier(context),
             _ => None,
         };
         compound.unwrap_or_else(comparison)

@@ -7,6 +7,7 @@ mod data;
 mod effects;
 mod expressions;
 mod guesses;
+mod quantifiers;
 mod routines;
 mod statements;
 mod traps;
@@ -22,6 +23,8 @@ pub(super) enum Profile {
     /// Linear, with no loop, call or quantifier, so that every obligation is decidable.
     Straight,
     Full,
+    /// Predicates of nested quantifiers, and claims about their values.
+    Quantifiers,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,7 +127,10 @@ pub(super) fn generate(dice: &Dice, profile: Profile) -> Draft {
         outcomes: Vec::new(),
         fresh_names: 0,
     };
-    generator.file();
+    match profile {
+        Profile::Straight | Profile::Full => generator.file(),
+        Profile::Quantifiers => generator.file_of_predicates(),
+    }
     generator.draft
 }
 

@@ -282,13 +282,13 @@ impl Generator<'_> {
         for _ in 0..if signature.is_disjoint { 0 } else { self.dice.one_of(&[0, 1, 1, 2]) } {
             let names = || references.iter().copied().chain(&signature.globals);
             let array = self.dice.pick(names().filter(|it| it.dimensions() > 0));
-            let Some(first) = array.filter(|_| self.dice.percent(50)).or(self.dice.pick(names()))
+            let Some(first) = array.filter(|_| self.dice.percent(75)).or(self.dice.pick(names()))
             else {
                 break;
             };
             let takes_elements = first.dimensions() > 0 && self.dice.percent(80);
             let ty = if takes_elements { Type::Int } else { first.ty };
-            let fits = |it: &&&Name| it.ty == ty && it.text != first.text && self.dice.percent(70);
+            let fits = |it: &&&Name| it.ty == ty && it.text != first.text && self.dice.percent(85);
             let group: Vec<_> = [first]
                 .iter()
                 .chain(references.iter().filter(fits))

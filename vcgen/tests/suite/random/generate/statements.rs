@@ -23,7 +23,7 @@ impl Generator<'_> {
         let (may_nest, is_real) = (self.scope.nesting < DEEPEST, !self.scope.in_ghost);
         let may_loop = may_nest && self.is_full();
         let may_act = is_real && self.is_full();
-        match self.dice.below(58) {
+        match self.dice.below(63) {
             0..4 => self.declaration(),
             4..9 if may_nest => self.conditional(),
             9..12 if may_loop => self.watched(Self::while_loop),
@@ -45,6 +45,7 @@ impl Generator<'_> {
             49 | 50 if may_act && may_nest => self.braces("", Self::nested_routine),
             51..54 if may_act && may_nest => self.procedure_value(),
             54..58 if may_act && may_nest => self.rearrangement(),
+            58..63 if may_act && may_nest => self.comparison_of_arrays(),
             29..34 => self.watched(Self::assignment),
             _ => self.assignment(),
         }

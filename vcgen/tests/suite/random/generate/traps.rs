@@ -1,6 +1,6 @@
 //! Shapes that chance alone seldom makes, where a claim is false on one path only.
 
-use super::{Generator, Type};
+use super::{Access, Context, Generator, LENGTH, Name, Type};
 
 pub(super) const SUBTLETY: usize = 25;
 
@@ -49,6 +49,44 @@ impl Generator<'_> {
         }
         self.subtle_guess("assert", format!("permutation({array}, {was})"), SUBTLETY);
         self.outcomes.push((format!("permutation({array}, old({array}))"), 2));
+    }
+
+    /// Declares an array that is all zeros, or is one of two others.
+    fn blank_or_chosen_array(&mut self) -> String {
+        let [one, other] = [(); 2].map(|()| self.array(Context::Code).map(str::to_owned));
+        let name;
+        if let Some((one, other)) = one.as_ref().zip(other).filter(|(one, other)| *one != other) {
+            name = self.fresh("chosen");
+            let condition = self.condition(Context::Code, 0);
+            self.line(format!("var {name} = if {condition} then {one} else {other};"));
+        } else {
+            name = self.fresh("blank");
+            let length = one.map_or(LENGTH.to_string(), |array| format!("len({array})"));
+            self.line(format!("array[{length}] {name}: int;"));
+        }
+        self.declare(Name::new(&name, Type::Array(1), Access::Writable));
+        name
+    }
+
+    /// Guesses whether new arrays are permutations of others, and what follows if they are.
+    pub(super) fn comparison_of_arrays(&mut self) {
+        for _ in 0..self.dice.between(1, 2) {
+            let older = self.array(Context::Code).map(str::to_owned);
+            let new = self.blank_or_chosen_array();
+            if self.dice.percent(30) {
+                self.rearrangement();
+            }
+            let Some(older) = older else { continue };
+            let same = format!("permutation({new}, {older})");
+            let element = format!("{older}[{}]", self.subscript(Context::Code));
+            let claim = match self.dice.below(4) {
+                0 => same,
+                1 => format!("!{same}"),
+                2 => format!("({same} ==> {element} {} 0)", self.relation()),
+                _ => format!("({same} ==> exists k in 1..len({new}) :: {new}[k] == {element})"),
+            };
+            self.subtle_guess("assert", claim, SUBTLETY);
+        }
     }
 
     /// The end of a procedure's body.
