@@ -11,8 +11,8 @@ use super::settings::Settings;
 use super::shards::Manifest;
 use super::{Exit, Output, solver_name};
 use crate::lower::ShortCuts;
-use crate::report::{self, Collector};
-use crate::verify::{Options, Shard, verify};
+use crate::report::{self, Collector, Message, Warning};
+use crate::verify::{Empty, Options, Shard, empty_requests, verify};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -53,6 +53,14 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
         unmatched.into_iter().for_each(|error| collector.add_error(error));
         subjects.clear();
     }
+    // After an error, a file may seem empty only since its includer was rejected.
+    let empty =
+        if collector.has_errors() { Vec::new() } else { empty_requests(&subjects, &options) };
+    let mut empty: Vec<_> = empty.into_iter().map(nothing_proved).collect();
+    // A shard may well be empty, so it leaves these to `merge`.
+    if options.shard.is_none() {
+        empty.drain(..).for_each(|warning| collector.add_warning(warning));
+    }
     let progress = Progress::on_terminal();
     options.progress = progress.as_ref().map(Progress::observer);
     let outcomes = verify(&subjects, &options);
@@ -67,9 +75,9 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     });
     order_findings(&mut report);
     conclude(&mut report, &settings.deny);
-    let manifest = options
-        .shard
-        .map(|_| Manifest::new(&subjects, &outcomes, &options, &settings.deny, &report, &sources));
+    let manifest = options.shard.map(|_| {
+        Manifest::new(&subjects, &outcomes, &options, &settings.deny, &report, &sources, empty)
+    });
     if arguments.gate.delivery.wants_page() {
         let covered = sources.iter().filter(|(name, _)| report.covers(name));
         covered.for_each(|(name, text)| texts.remember(name, text));
@@ -78,6 +86,15 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     // The process is about to end, which frees them sooner.
     std::mem::forget((programs, outcomes));
     arguments.gate.delivery.send(&report, &texts, manifest.as_ref(), output)
+}
+
+fn nothing_proved(empty: Empty) -> Warning {
+    Warning::nothing_proved(match empty {
+        Empty::File(name) => Message::about_file(name, format!("`{name}` has nothing to prove")),
+        Empty::Selection(name) => {
+            Message::general(format!("`--only {name}` selects nothing to prove"))
+        }
+    })
 }
 
 impl Arguments {

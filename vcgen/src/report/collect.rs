@@ -14,7 +14,7 @@ use super::model::{
     Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
 use crate::subject::Subject;
-use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome};
+use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Reliance};
 
 #[derive(Default)]
 pub(crate) struct Collector {
@@ -36,6 +36,10 @@ impl Collector {
 
     pub(crate) fn add_error(&mut self, error: Message) {
         self.errors.push(error);
+    }
+
+    pub(crate) fn add_warning(&mut self, warning: Warning) {
+        self.warnings.push(warning);
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -80,23 +84,42 @@ impl Collector {
             if body.alternative.is_none() {
                 let siblings = &by_routine[&body.routine];
                 reported.alias_matrix = AliasMatrix::new(subject, body.routine, siblings);
-                self.add_assumptions(subject.sources, &subject.program[body.routine]);
+                self.add_assumptions(subject.sources, &subject.program[body.routine], |_| true);
             }
             self.bodies.push(reported);
         }
         outcome.warnings.iter().for_each(|warning| self.add_diagnostic(subject.sources, warning));
-        for routine in outcome.rests_on.iter().map(|&id| &subject.program[id]) {
-            let location = locate(subject.sources, routine.name_span);
-            let premise = Premise { name: routine.name.clone(), location };
-            if !self.rests_on.contains(&premise) {
-                self.rests_on.push(premise);
-            }
+        outcome.premises.iter().for_each(|premise| self.add_premise(subject, premise));
+    }
+
+    fn add_premise(&mut self, subject: &Subject, premise: &verify::Premise) {
+        let (routine, known) = (&subject.program[premise.routine], self.assumptions.len());
+        self.add_assumptions(subject.sources, routine, |span| premise.covers(span));
+        let assumes = self.assumptions.len() > known;
+        let failed = premise.failed.iter().map(|body| self.body(subject, body));
+        let failures: Vec<_> = failed.flat_map(|body| body.obligations).collect();
+        if assumes || !failures.is_empty() || premise.reliance == Some(Reliance::Trusted) {
+            let if_tried = (premise.reliance == Some(Reliance::Tried)).then_some(Status::Proved);
+            self.rests_on.push(Premise {
+                name: routine.name.clone(),
+                location: locate(subject.sources, routine.name_span),
+                status: failures.iter().map(|failure| failure.status).max().or(if_tried),
+                assumes,
+                failures,
+            });
         }
     }
 
-    fn add_assumptions(&mut self, sources: &Sources, routine: &Routine) {
+    fn add_assumptions(
+        &mut self,
+        sources: &Sources,
+        routine: &Routine,
+        counts: impl Fn(Span) -> bool,
+    ) {
         let mut add = |kind, span| {
-            self.assumptions.push(Assumption { kind, location: locate(sources, span) })
+            if counts(span) {
+                self.assumptions.push(Assumption { kind, location: locate(sources, span) });
+            }
         };
         if routine.kind == (RoutineKind::Procedure { partial: true }) {
             add(AssumptionKind::PartialProc, routine.header);
@@ -111,31 +134,22 @@ impl Collector {
 
     /// The report of a run that proves nothing.
     pub(crate) fn into_checked(self) -> (Report, Texts) {
-        self.finish(None, None, Verdict::Checked)
+        self.finish(None, None)
     }
 
-    pub(crate) fn into_verified(mut self, mode: Correctness, solver: String) -> (Report, Texts) {
-        if let Some(body) = self.bodies.iter().find(|body| body.status == Status::Error) {
-            let message = format!("the solver broke on `{}`, so the run is incomplete", body.name);
-            self.errors.push(Message::about_file(&body.file, message));
-        }
-        let is_proved = self.bodies.iter().all(|body| body.status == Status::Proved);
+    pub(crate) fn into_verified(self, mode: Correctness, solver: String) -> (Report, Texts) {
         let mode = match mode {
             Correctness::Total => Mode::Total,
             Correctness::Partial => Mode::Partial,
         };
-        let verdict = if is_proved { Verdict::Proved } else { Verdict::Failed };
-        self.finish(Some(mode), Some(solver), verdict)
+        let (mut report, texts) = self.finish(Some(mode), Some(solver));
+        report.judge();
+        (report, texts)
     }
 
-    fn finish(
-        self,
-        mode: Option<Mode>,
-        solver: Option<String>,
-        without_errors: Verdict,
-    ) -> (Report, Texts) {
+    fn finish(self, mode: Option<Mode>, solver: Option<String>) -> (Report, Texts) {
         let Self { files, errors, warnings, assumptions, rests_on, bodies, texts, .. } = self;
-        let result = if errors.is_empty() { without_errors } else { Verdict::Error };
+        let result = if errors.is_empty() { Verdict::Checked } else { Verdict::Error };
         (
             Report {
                 version: VERSION,
@@ -187,7 +201,7 @@ impl Collector {
         let failure = obligation.failure();
         let run = failure.and_then(|it| it.counterexample.as_ref());
         Obligation {
-            kind: obligation.kind.name().to_owned(),
+            kind: obligation.kind_name().to_owned(),
             location: locate(subject.sources, obligation.span),
             status: status(failure.map(|it| it.status)),
             aliasing: failure.and_then(|it| aliasing(subject.program, it)),

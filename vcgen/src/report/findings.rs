@@ -3,13 +3,18 @@
 use indexmap::IndexMap;
 
 use super::model::{
-    AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Report, Status,
-    Verdict,
+    AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Premise, Report,
+    Status, Verdict,
 };
 use crate::wording::counted;
 
 /// How many of the combinations under which an obligation fails are named.
 const NAMED_COMBINATIONS: usize = 4;
+
+/// What is said of a premise.
+const FAILED: &str = "which this run did not prove";
+const TRUSTED: &str = "which this run takes on trust";
+const ASSUMING: &str = "where something is assumed";
 
 /// Starts the note that holds a shell command.
 pub(super) const TO_SEE_IT: &str = "to see it: ";
@@ -44,7 +49,21 @@ pub(super) fn findings(report: &Report) -> Vec<Finding> {
 /// The failures that belong to no body and are no error in the input.
 pub(super) fn of_run(report: &Report) -> Vec<Finding> {
     let failure = |rule, text| Finding::of_message(Level::Error, rule, &Message::general(text));
-    let mut all: Vec<_> = report.denied.iter().map(|it| failure("denied", denial(it))).collect();
+    let mut all = Vec::new();
+    for premise in report.rests_on.iter().filter(|premise| premise.has_failed()) {
+        let text = rests_on(&[premise], FAILED);
+        all.push(Finding::at(Level::Error, "rests-on", &premise.location, text));
+        all.extend(failures(&premise.failures, None).into_iter().map(|(failed, why)| {
+            Finding::of_failure(
+                &premise.location.file,
+                &premise.name,
+                &failed.kind,
+                failed.status,
+                why,
+            )
+        }));
+    }
+    all.extend(report.denied.iter().map(|rule| failure("denied", denial(rule))));
     let is_explained = !all.is_empty()
         || !report.errors.is_empty()
         || report.bodies.iter().any(|body| body.status != Status::Proved);
@@ -59,9 +78,9 @@ pub(super) fn remarks(report: &Report) -> Vec<Finding> {
     let warnings = report.warnings.iter();
     let mut all: Vec<_> =
         warnings.map(|it| Finding::of_message(Level::Warning, &it.code, &it.message)).collect();
-    for premise in &report.rests_on {
-        let text = format!("the result rests on `{}`, which this run did not prove", premise.name);
-        all.push(Finding::at(Level::Warning, "rests-on", &premise.location, text));
+    for premise in report.rests_on.iter().filter(|premise| !premise.has_failed()) {
+        let text = rests_on(&[premise], remark_on(premise));
+        all.push(Finding::at(Level::Note, "rests-on", &premise.location, text));
     }
     for assumption in &report.assumptions {
         let (rule, text) = match assumption.kind {
@@ -75,14 +94,10 @@ pub(super) fn remarks(report: &Report) -> Vec<Finding> {
 
 /// Empty only if the body is proved.
 pub(super) fn of_body(body: &Body) -> Vec<Finding> {
-    let finding = |rule: &str, status: Status, explanation| Finding {
-        level: Level::Error,
-        rule: rule.to_owned(),
-        title: format!("{rule} of {}: {}", body.title(), status.name()),
-        file: Some(body.file.clone()),
-        explanation,
+    let finding = |rule: &str, status, explanation| {
+        Finding::of_failure(&body.file, &body.title(), rule, status, explanation)
     };
-    let failures = failures(body).into_iter();
+    let failures = body.failures().into_iter();
     let mut all: Vec<_> = failures.map(|(it, why)| finding(&it.kind, it.status, why)).collect();
     if all.is_empty() && body.status != Status::Proved {
         let why = Message::general("this body is not proved".to_owned()).explanation;
@@ -91,10 +106,19 @@ pub(super) fn of_body(body: &Body) -> Vec<Finding> {
     all
 }
 
+impl Body {
+    pub(super) fn failures(&self) -> Vec<(&Obligation, Explanation)> {
+        failures(&self.obligations, self.alternative.as_deref())
+    }
+}
+
 /// An obligation that fails alike under several combinations stands once, with a note on them.
-pub(super) fn failures(body: &Body) -> Vec<(&Obligation, Explanation)> {
+pub(super) fn failures<'a>(
+    obligations: &'a [Obligation],
+    alternative: Option<&str>,
+) -> Vec<(&'a Obligation, Explanation)> {
     let mut groups: IndexMap<_, (&Explanation, Vec<_>)> = IndexMap::new();
-    for obligation in &body.obligations {
+    for obligation in obligations {
         if let Some(explanation) = &obligation.explanation {
             let place = explanation.labels.first().map(|it| &it.location);
             let key = (&obligation.kind, &explanation.message, place, obligation.status);
@@ -105,9 +129,10 @@ pub(super) fn failures(body: &Body) -> Vec<(&Obligation, Explanation)> {
     for (explanation, alike) in groups.into_values() {
         let mut explanation = explanation.clone();
         let aliasings: Vec<_> = alike.iter().map(|it| it.aliasing.as_deref()).collect();
-        let is_evident = aliasings == [body.alternative.as_deref()];
+        let is_evident = aliasings == [alternative];
+        let is_broken = alike[0].status == Status::Error && aliasings == [None];
         let is_named = |it: &Option<&str>| it.is_some_and(|it| explanation.message.contains(it));
-        if !is_evident && !aliasings.iter().all(is_named) {
+        if !is_evident && !is_broken && !aliasings.iter().all(is_named) {
             explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
         }
         explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("{TO_SEE_IT}{it}")));
@@ -133,15 +158,49 @@ pub(super) fn denial(rule: &str) -> String {
     format!("the rule `--deny {rule}` fired")
 }
 
-pub(super) fn premises(report: &Report) -> Option<String> {
-    let names: Vec<_> = report.rests_on.iter().map(|it| format!("`{}`", it.name)).collect();
-    (!names.is_empty())
-        .then(|| format!("the result rests on {}, which this run did not prove", names.join(", ")))
+/// A sentence for each sort of premise that the report has.
+pub(super) fn premises(report: &Report) -> Vec<String> {
+    let sentence = |remark| {
+        let alike = report.rests_on.iter().filter(|premise| remark_on(premise) == remark);
+        let alike: Vec<_> = alike.collect();
+        (!alike.is_empty()).then(|| rests_on(&alike, remark))
+    };
+    [TRUSTED, ASSUMING, FAILED].into_iter().filter_map(sentence).collect()
+}
+
+fn remark_on(premise: &Premise) -> &'static str {
+    match (premise.has_failed(), premise.assumes) {
+        (true, _) => FAILED,
+        (false, true) => ASSUMING,
+        (false, false) => TRUSTED,
+    }
+}
+
+fn rests_on(premises: &[&Premise], remark: &str) -> String {
+    let names: Vec<_> = premises.iter().map(|premise| format!("`{}`", premise.name)).collect();
+    format!("the result rests on {}, {remark}", names.join(", "))
 }
 
 impl Finding {
     pub(super) fn of_error(error: &Message) -> Self {
         Self::of_message(Level::Error, "error", error)
+    }
+
+    fn of_failure(
+        file: &str,
+        body: &str,
+        rule: &str,
+        status: Status,
+        explanation: Explanation,
+    ) -> Self {
+        let title = format!("{rule} of {body}: {}", status.name());
+        Self {
+            level: Level::Error,
+            rule: rule.to_owned(),
+            title,
+            file: Some(file.to_owned()),
+            explanation,
+        }
     }
 
     fn of_message(level: Level, rule: &str, message: &Message) -> Self {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::excerpt::{Excerpts, Texts, printable};
 use super::findings::{denial, failures, premises};
 use super::model::{
-    AssumptionKind, Body, Explanation, Message, Mode, Report, Status, Verdict, Warning,
+    AssumptionKind, Body, Explanation, Message, Mode, Obligation, Report, Status, Verdict, Warning,
 };
 use crate::wording::counted;
 
@@ -26,7 +26,10 @@ pub(crate) fn write_human(
         write_error(error, texts, if error.line.is_some() { out } else { aside })?;
     }
     report.warnings.iter().try_for_each(|warning| write_warning(warning, texts, out))?;
-    report.bodies.iter().try_for_each(|body| write_failures(body, texts, out))?;
+    for premise in &report.rests_on {
+        write_failures(&failures(&premise.failures, None), texts, out)?;
+    }
+    report.bodies.iter().try_for_each(|body| write_failures(&body.failures(), texts, out))?;
     for bodies in report.bodies.chunk_by(|one, other| one.file == other.file) {
         write_table(bodies, out)?;
     }
@@ -52,8 +55,12 @@ fn write_warning(warning: &Warning, texts: &Texts, out: &mut dyn WriteColor) -> 
     write_diagnostic(head, &warning.message.explanation, texts, out)
 }
 
-fn write_failures(body: &Body, texts: &Texts, out: &mut dyn WriteColor) -> io::Result<()> {
-    failures(body).iter().try_for_each(|(obligation, explanation)| {
+fn write_failures(
+    failures: &[(&Obligation, Explanation)],
+    texts: &Texts,
+    out: &mut dyn WriteColor,
+) -> io::Result<()> {
+    failures.iter().try_for_each(|(obligation, explanation)| {
         write_diagnostic(Diagnostic::error().with_code(&obligation.kind), explanation, texts, out)
     })
 }

@@ -146,14 +146,17 @@ impl Row {
             !matches!(it.kind, ObligationKind::Frame | ObligationKind::AliasCoverage)
                 && clause_of(it).is_none()
         };
+        // What the other cases proved says nothing of the one that was lost.
+        let is_lost = all().any(|own| own.is_crash() && is_rest(&own));
+        let lost = is_lost.then_some(Status::Error);
         let alternative = body.alternative.map(|at| &routine.alternatives()[at]);
         Self {
             alternative: alternative.map(|it| alternative_header(subject.sources, it)),
             dead: body.is_dead,
             ensures: (0..routine.ensures.len())
-                .map(|at| gravest(all().filter(|it| clause_of(it) == Some(at))))
+                .map(|at| lost.or(gravest(all().filter(|it| clause_of(it) == Some(at)))))
                 .collect(),
-            frame: gravest(all().filter(|it| it.kind == ObligationKind::Frame)),
+            frame: lost.or(gravest(all().filter(|it| it.kind == ObligationKind::Frame))),
             rest: gravest(all().filter(is_rest)),
         }
     }

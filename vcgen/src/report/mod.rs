@@ -23,7 +23,7 @@ pub(crate) use collect::{Collector, alternative_header};
 pub(crate) use excerpt::{Texts, printable};
 pub(crate) use html::details;
 pub(crate) use human::{write_human, write_messages};
-pub(crate) use model::{Message, Report, Shard, Status, VERSION, Verdict};
+pub(crate) use model::{Message, Premise, Report, Shard, Status, VERSION, Verdict, Warning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

@@ -28,7 +28,8 @@ pub(crate) struct Report {
     pub(crate) errors: Vec<Message>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) assumptions: Vec<Assumption>,
-    /// With `--only`: the lemmas and functions that the proofs use and this run did not prove.
+    /// With `--only` or `--shard`: the other routines that the proofs rest on, but for those that
+    /// were proved and assume nothing.
     pub(crate) rests_on: Vec<Premise>,
     pub(crate) bodies: Vec<Body>,
 }
@@ -40,12 +41,24 @@ pub(crate) struct Shard {
     pub(crate) count: usize,
 }
 
-/// A lemma or a function.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+/// A lemma, function, constant or procedure that is not among the bodies.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Premise {
     pub(crate) name: String,
     #[serde(flatten)]
     pub(crate) location: Location,
+    /// Null if it is taken on trust. Any status but `proved` fails the run.
+    #[serde(default = "Premise::unstated_status")]
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    pub(crate) status: Option<Status>,
+    /// Whether one of the report's assumptions is in it.
+    #[serde(default)]
+    #[schemars(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) assumes: bool,
+    /// Its obligations that are not proved.
+    #[serde(default)]
+    #[schemars(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) failures: Vec<Obligation>,
 }
 
 /// What the proofs take on trust.
@@ -186,9 +199,62 @@ impl Report {
         self.files.iter().any(|it| it == file) || self.bodies.iter().any(|it| it.file == file)
     }
 
-    /// Whether the fault is the solver's, not the input's.
+    /// Whether the fault is vcgen's or the solver's, not the input's.
     pub(crate) fn solver_broke(&self) -> bool {
-        self.bodies.iter().any(|body| body.status == Status::Error)
+        self.statuses().any(|status| status == Status::Error)
+    }
+
+    /// Whether every body is proved, and nothing that they rest on has failed.
+    pub(crate) fn is_proved(&self) -> bool {
+        self.statuses().all(|status| status == Status::Proved)
+    }
+
+    fn statuses(&self) -> impl Iterator<Item = Status> {
+        let premises = self.rests_on.iter().filter_map(|premise| premise.status);
+        self.bodies.iter().map(|body| body.status).chain(premises)
+    }
+
+    /// Those of the bodies, and the failures of what they rest on.
+    pub(crate) fn obligations(&self) -> impl Iterator<Item = &Obligation> {
+        let failures = self.rests_on.iter().flat_map(|premise| &premise.failures);
+        self.bodies.iter().flat_map(|body| &body.obligations).chain(failures)
+    }
+
+    /// Sets the result of a run that proves. If it broke, one last error says on what.
+    pub(crate) fn judge(&mut self) {
+        let bodies = self.bodies.iter().map(|body| (&body.file, &body.name, Some(body.status)));
+        let premises = self.rests_on.iter();
+        let premises =
+            premises.map(|premise| (&premise.location.file, &premise.name, premise.status));
+        let broken = bodies.chain(premises).find(|(.., status)| *status == Some(Status::Error));
+        if let Some((file, name, _)) = broken {
+            let message =
+                format!("vcgen or the solver broke on `{name}`, so the run is incomplete");
+            self.errors.push(Message::about_file(file, message));
+        }
+        self.result = match (self.errors.is_empty(), self.is_proved()) {
+            (false, _) => Verdict::Error,
+            (true, false) => Verdict::Failed,
+            (true, true) => Verdict::Proved,
+        };
+    }
+}
+
+impl Premise {
+    /// A report without the field lists only what was tried and failed.
+    fn unstated_status() -> Option<Status> {
+        Some(Status::Unproved)
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.status > Some(Status::Proved)
+    }
+}
+
+impl Warning {
+    pub(crate) fn nothing_proved(mut message: Message) -> Self {
+        message.explanation.message.insert_str(0, "nothing was proved: ");
+        Self { code: "nothing-proved".to_owned(), message }
     }
 }
 

@@ -20,6 +20,7 @@ pub(super) fn standing_by(setting: &Setting, id: RoutineId, findings: &[BodyOutc
     let is_function = matches!(setting.program[id].code, Code::Value(_));
     let obligations = findings.iter().flat_map(|body| &body.obligations);
     let standings = obligations.filter(|it| it.failure().is_some()).map(|it| match it.kind {
+        _ if it.is_crash() => Standing::Unfounded,
         ObligationKind::Termination => Standing::Unfounded,
         ObligationKind::Postcondition => Standing::Founded,
         _ if is_function => Standing::Unfounded,

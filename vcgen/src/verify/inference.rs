@@ -6,6 +6,7 @@ use std::time::Instant;
 use vcgen_specs::program::{Node, ObligationKind, RoutineId, StmtKind};
 
 use super::case::prove_case;
+use super::crash::{contained, panic_if_asked};
 use super::project::Project;
 use super::prover::Prover;
 use super::{BodyOutcome, FailureStatus, Obligation};
@@ -43,9 +44,30 @@ impl Project<'_> {
         routines: Vec<RoutineId>,
         findings: &mut [BodyOutcome],
         prover: &Prover,
+    ) {
+        if !findings.iter().any(|body| self.could_gain(body)) {
+            return;
+        }
+        let mut improved = findings.to_vec();
+        match contained(prover, || self.infer(routines, &mut improved, prover)) {
+            Ok(_) => findings.swap_with_slice(&mut improved),
+            Err(cause) => {
+                for body in findings.iter_mut().filter(|body| self.could_gain(body)) {
+                    body.note_crash(self.setting.program, ObligationKind::Termination, &cause);
+                }
+            }
+        }
+    }
+
+    fn infer(
+        &self,
+        routines: Vec<RoutineId>,
+        findings: &mut [BodyOutcome],
+        prover: &Prover,
     ) -> Option<()> {
         let (program, start, spent) = (self.setting.program, Instant::now(), prover.resources());
         let first = findings.iter().position(|body| self.could_gain(body))?;
+        panic_if_asked("infer", &program[findings[first].routine].name);
         let open = findings.iter().flat_map(|body| &body.obligations).filter(|it| is_open(it));
         let standing = &|id| self.standing(id, prover);
         let problem = Problem::new(

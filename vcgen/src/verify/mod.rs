@@ -1,12 +1,15 @@
 //! Proves programs: shares the bodies among the workers, and gathers what they find.
 
 mod case;
+mod crash;
+mod emptiness;
 mod explain;
 mod inference;
 mod locate;
 mod nearby;
 mod outcome;
 mod plan;
+mod premises;
 mod project;
 pub(crate) mod prover;
 mod stability;
@@ -25,8 +28,10 @@ use vcgen_solver::WorkerCommand;
 use vcgen_specs::program::Correctness;
 use vcgen_specs::spawn_if_room;
 
+pub(crate) use emptiness::{Empty, empty_requests};
 pub(crate) use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
 pub(crate) use plan::{Shard, dependencies, outermost, reported_routines};
+pub(crate) use premises::{Premise, Reliance};
 
 use crate::lower::ShortCuts;
 use crate::subject::Subject;
@@ -61,9 +66,10 @@ pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 /// One outcome for each subject. It does not depend on how the work falls to the workers.
 pub(crate) fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
     let reported = reported_routines(subjects, &options.only, options.shard);
-    let projects = subjects.iter().zip(reported);
-    let projects: Vec<_> =
-        projects.map(|(it, reported)| Project::new(*it, reported, options)).collect();
+    let premises = premises::premises(subjects, &reported, options);
+    let projects: Vec<_> = (subjects.iter().zip(reported).zip(premises))
+        .map(|((subject, reported), premises)| Project::new(*subject, reported, premises, options))
+        .collect();
     let mut jobs = Vec::new();
     for (position, project) in projects.iter().enumerate() {
         jobs.extend(project.jobs().into_iter().map(|job| (position, job)));

@@ -8,6 +8,7 @@ use vcgen_specs::aliases::Combination;
 use vcgen_specs::program::{ObligationKind, RoutineId};
 use vcgen_specs::{Diagnostic, Label, Span};
 
+use super::Premise;
 use super::vacuity::Passage;
 use crate::infer::Annotation;
 use crate::lower::GateKind;
@@ -19,9 +20,8 @@ pub(crate) struct Outcome {
     /// In source order, nested routines included.
     pub(crate) bodies: Vec<BodyOutcome>,
     pub(crate) warnings: Vec<Diagnostic>,
-    /// With `only`: the functions and lemmas that the proofs use, but that are neither reported
-    /// nor proved.
-    pub(crate) rests_on: Vec<RoutineId>,
+    /// With `only` or a shard: the other routines that the proofs rest on.
+    pub(crate) premises: Vec<Premise>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +48,8 @@ pub(crate) struct Obligation {
     pub(crate) span: Span,
     /// Private, so that only a `Proof` can make it `None`.
     failure: Option<Failure>,
+    /// It stands for all the obligations that a panic lost.
+    is_crash: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -87,11 +89,24 @@ impl FailureStatus {
 
 impl Obligation {
     pub(super) fn proved(kind: ObligationKind, span: Span, _: Proof) -> Self {
-        Self { kind, span, failure: None }
+        Self { kind, span, failure: None, is_crash: false }
     }
 
     pub(super) fn failed(kind: ObligationKind, span: Span, failure: Failure) -> Self {
-        Self { kind, span, failure: Some(failure) }
+        Self { kind, span, failure: Some(failure), is_crash: false }
+    }
+
+    pub(super) fn crashed(kind: ObligationKind, span: Span, failure: Failure) -> Self {
+        Self { is_crash: true, ..Self::failed(kind, span, failure) }
+    }
+
+    pub(crate) fn is_crash(&self) -> bool {
+        self.is_crash
+    }
+
+    /// As reports name it.
+    pub(crate) fn kind_name(&self) -> &'static str {
+        if self.is_crash { "proof" } else { self.kind.name() }
     }
 
     pub(super) fn moved_to(&self, span: Span) -> Self {
@@ -133,6 +148,10 @@ impl BodyOutcome {
                 && !later.failure().zip(first.failure()).is_some_and(is_new)
         });
         self
+    }
+
+    pub(crate) fn has_crashed(&self) -> bool {
+        self.obligations.iter().any(Obligation::is_crash)
     }
 
     /// `None` if every obligation is proved.

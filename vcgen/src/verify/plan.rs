@@ -58,7 +58,8 @@ pub(crate) fn reported_routines(
     subjects.iter().enumerate().map(select).collect()
 }
 
-fn ancestry(program: &Program, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
+/// The routine, then those around it.
+pub(super) fn ancestry(program: &Program, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
     successors(Some(routine), |&it| program[it].parent)
 }
 
@@ -81,18 +82,7 @@ pub(crate) fn dependencies(
     let mut pending = Vec::from_iter(found.iter().copied());
     while let Some(id) = pending.pop() {
         let mut visit = |node| {
-            let used = match node {
-                Node::Call(Call { callee: Callee::Routine(it), .. })
-                | Node::Stmt(Stmt { kind: StmtKind::DeclareRoutine(it), .. }) => Some(*it),
-                Node::Expr(expr) => match expr.kind {
-                    ExprKind::Apply { function: it, .. }
-                    | ExprKind::Constant(it)
-                    | ExprKind::Procedure(it) => Some(it),
-                    _ => None,
-                },
-                _ => None,
-            };
-            pending.extend(used.filter(|&it| found.insert(it)));
+            pending.extend(used_routine(node).filter(|&used| found.insert(used)));
             true
         };
         program[id].walk_contract(&mut visit);
@@ -103,16 +93,19 @@ pub(crate) fn dependencies(
     found
 }
 
-/// The other top-level functions and lemmas that the proofs of these routines use.
-pub(super) fn foundations(program: &Program, routines: &BTreeSet<RoutineId>) -> Vec<RoutineId> {
-    let used = dependencies(program, routines.clone(), |it| routines.contains(&it));
-    let is_logical = |it: &RoutineId| {
-        matches!(program[*it].kind, RoutineKind::Function { .. } | RoutineKind::Lemma)
-    };
-    used.difference(routines)
-        .copied()
-        .filter(|it| is_logical(it) && program[*it].parent.is_none())
-        .collect()
+/// The routine that the node names or declares.
+pub(super) fn used_routine(node: Node) -> Option<RoutineId> {
+    match node {
+        Node::Call(Call { callee: Callee::Routine(id), .. })
+        | Node::Stmt(Stmt { kind: StmtKind::DeclareRoutine(id), .. }) => Some(*id),
+        Node::Expr(expr) => match expr.kind {
+            ExprKind::Apply { function: id, .. }
+            | ExprKind::Constant(id)
+            | ExprKind::Procedure(id) => Some(id),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 /// The top-level routine in whose proof this one is proved, and those in a cycle of calls with it.

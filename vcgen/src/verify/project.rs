@@ -8,10 +8,12 @@ use vcgen_specs::FileId;
 use vcgen_specs::program::{RoutineId, RoutineKind};
 
 use super::case::{prove_case, rests_on_own_postconditions, standing_by};
-use super::plan::{cycle, foundations};
+use super::crash::{contained, lost_case, panic_if_asked};
+use super::plan::cycle;
+use super::premises::Premises;
 use super::prover::Prover;
 use super::vacuity;
-use super::{BodyOutcome, Options, Outcome, outermost};
+use super::{BodyOutcome, Options, Outcome, Reliance, outermost};
 use crate::lower::{Case, Setting, Standing, Task, cases};
 use crate::subject::Subject;
 
@@ -21,8 +23,7 @@ pub(super) struct Project<'p> {
     reported: BTreeSet<RoutineId>,
     /// Of functions and lemmas, by their first member. Each is proved by whoever needs it first.
     groups: FxHashMap<RoutineId, OnceLock<Group>>,
-    /// What the reported proofs use, where the user chose which to report.
-    foundations: Vec<RoutineId>,
+    premises: Premises,
     stability: u32,
 }
 
@@ -40,6 +41,7 @@ impl<'p> Project<'p> {
     pub(super) fn new(
         subject: Subject<'p>,
         reported: BTreeSet<RoutineId>,
+        premises: Premises,
         options: &Options,
     ) -> Self {
         let usual = Setting::new(subject.program, subject.sources, options.correctness);
@@ -50,15 +52,12 @@ impl<'p> Project<'p> {
             is_logical && routine.parent.is_none()
         });
         let groups = logical.map(|(id, _)| (setting.calls.group(id)[0], OnceLock::new())).collect();
-        let is_partial_run = !options.only.is_empty();
-        let foundations =
-            if is_partial_run { foundations(subject.program, &reported) } else { Vec::new() };
         Self {
             setting,
             infers: options.infers,
             reported,
             groups,
-            foundations,
+            premises,
             stability: options.stability,
         }
     }
@@ -66,7 +65,10 @@ impl<'p> Project<'p> {
     /// The groups come first, since other jobs wait for them.
     pub(super) fn jobs(&self) -> Vec<Job> {
         let (mut groups, mut others) = (BTreeSet::new(), Vec::new());
-        for routine in outermost(self.setting.program, &self.reported) {
+        let tried =
+            self.premises.values().filter(|premise| premise.reliance == Some(Reliance::Tried));
+        let due = tried.map(|premise| premise.routine).chain(self.reported.iter().copied());
+        for routine in outermost(self.setting.program, &due.collect()) {
             let first = self.setting.calls.group(routine)[0];
             if self.groups.contains_key(&first) {
                 groups.insert(first);
@@ -75,8 +77,6 @@ impl<'p> Project<'p> {
                 others.extend(cases.into_iter().map(|case| Job::Case(routine, case)));
             }
         }
-        let foundations = self.foundations.iter().filter(|&&it| !self.is_standard(it));
-        groups.extend(foundations.map(|&it| self.setting.calls.group(it)[0]));
         groups.into_iter().map(Job::Group).chain(others).collect()
     }
 
@@ -133,7 +133,12 @@ impl<'p> Project<'p> {
     ) -> Vec<BodyOutcome> {
         let standing = &|id| self.standing(id, prover);
         let task = Task { uses_induction, ..Task::new(&self.setting, routine, case, standing) };
-        prove_case(task, prover, uses_induction.then_some(self.stability))
+        let program = self.setting.program;
+        let found = contained(prover, || {
+            panic_if_asked("prove", &program[routine].name);
+            prove_case(task, prover, uses_induction.then_some(self.stability))
+        });
+        found.unwrap_or_else(|cause| lost_case(program, routine, case.part, &cause))
     }
 
     /// Takes out the findings that inference may improve, with the routines that it would annotate.
@@ -160,14 +165,13 @@ impl<'p> Project<'p> {
     /// Joins what the cases of each body found.
     pub(super) fn outcome(&self, findings: Vec<BodyOutcome>) -> Outcome {
         let program = self.setting.program;
-        let failed = findings.iter().filter(|it| it.failure_status().is_some());
-        let failed: BTreeSet<_> =
-            failed.map(|it| self.setting.calls.group(it.routine)[0]).collect();
-        let is_unproved = |it: &RoutineId| failed.contains(&self.setting.calls.group(*it)[0]);
-        let rests_on = self.foundations.iter().copied().filter(is_unproved).collect();
-
         let mut bodies: BTreeMap<_, BodyOutcome> = BTreeMap::new();
-        for found in findings.into_iter().filter(|it| self.reported.contains(&it.routine)) {
+        for mut found in findings {
+            match self.premises.get(&found.routine) {
+                Some(premise) => premise.narrow(&mut found),
+                None if self.reported.contains(&found.routine) => {}
+                None => continue,
+            }
             let span = program[found.routine].span;
             let order = (found.routine == program.main, span, found.routine, found.alternative);
             let body =
@@ -186,6 +190,13 @@ impl<'p> Project<'p> {
             bodies.into_values().filter(is_shown).map(BodyOutcome::tidied).collect();
         let mut warnings = vacuity::warnings(program, &mut bodies);
         warnings.extend(bodies.iter_mut().flat_map(|body| std::mem::take(&mut body.warnings)));
-        Outcome { bodies, warnings, rests_on }
+        let mut premises = self.premises.clone();
+        for mut body in bodies.extract_if(.., |body| !self.reported.contains(&body.routine)) {
+            body.obligations.retain(|obligation| obligation.failure().is_some());
+            if !body.obligations.is_empty() {
+                premises.entry(body.routine).and_modify(|premise| premise.failed.push(body));
+            }
+        }
+        Outcome { bodies, warnings, premises: premises.into_values().collect() }
     }
 }

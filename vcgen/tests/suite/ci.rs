@@ -150,7 +150,7 @@ fn bad_settings_name_the_file_the_line_and_the_key() {
 }
 
 /// Into `1.json` and on.
-fn run_shards(sandbox: &Sandbox, count: usize, flags: &str) {
+pub(crate) fn run_shards(sandbox: &Sandbox, count: usize, flags: &str) {
     for index in 1..=count {
         sandbox.run(&format!("verify {flags} --shard {index}/{count} --report json={index}.json"));
     }
@@ -177,17 +177,23 @@ fn a_merged_report_equals_the_unsharded_one() {
         ("z.acl --only shared --only add1", 0),
         ("z.acl --only shared --only even", 0),
     ] {
-        run_shards(&sandbox, 3, flags);
-        let both = |format| {
-            let commands = [format!("verify {flags}"), "merge 3.json 1.json 2.json".to_owned()];
-            commands.map(|it| sandbox.run(&format!("{it} --format {format}")).exits(code))
-        };
-        let [whole, merged] = both("json").map(|it| it.findings());
-        assert_eq!(merged, whole, "{flags}");
-        assert!(items(&whole["bodies"]).len() > 1);
-        let [whole, merged] = both("human").map(|it| it.stdout);
-        assert_eq!(merged, whole, "{flags}");
+        assert!(items(&same_when_merged(&sandbox, flags, code)["bodies"]).len() > 1);
     }
+}
+
+/// The JSON report of the unsharded run.
+#[track_caller]
+pub(crate) fn same_when_merged(sandbox: &Sandbox, flags: &str, code: i32) -> Value {
+    run_shards(sandbox, 3, flags);
+    let both = |format| {
+        let commands = [format!("verify {flags}"), "merge 3.json 1.json 2.json".to_owned()];
+        commands.map(|command| sandbox.run(&format!("{command} --format {format}")).exits(code))
+    };
+    let [whole, merged] = both("human").map(|run| run.stdout);
+    assert_eq!(merged, whole, "{flags}");
+    let [whole, merged] = both("json").map(|run| run.findings());
+    assert_eq!(merged, whole, "{flags}");
+    whole
 }
 
 fn an_empty_shard_succeeds() {
@@ -244,12 +250,20 @@ fn merge_refuses_shards_of_different_runs() {
     let sandbox = Sandbox::of(steps()).with("b.acl", "assert true");
     run_shards(&sandbox, 2, "a.acl");
     sandbox.run("merge 1.json 2.json").exits(0);
+    let harmless = "--jobs 1 --no-cache --timeout 10 --memory 2048";
+    sandbox.run(&format!("verify a.acl --shard 2/2 {harmless} --report json=2.json")).exits(0);
+    sandbox.run("merge 1.json 2.json").exits(0);
     for (command, what) in [
         ("vcgen verify --shard 2/3", "the number of shards"),
         ("vcgen verify --shard 2/2 --mode partial", "the mode"),
         ("vcgen verify --shard 2/2 b.acl", "the list of files"),
         ("vcgen verify --shard 2/2 --only add1", "`--only`"),
         ("vcgen verify --shard 2/2 --deny warnings", "`--deny`"),
+        ("vcgen verify --shard 2/2 --no-infer", "`--no-infer`"),
+        ("vcgen verify --shard 2/2 --timeout 10.5", "`--timeout`"),
+        ("vcgen verify --shard 2/2 --memory 999", "`--memory`"),
+        ("vcgen verify --shard 2/2 --stability 1", "`--stability`"),
+        ("vcgen verify --shard 2/2 --short-cuts false", "`--short-cuts`"),
         ("echo '// new' >>a.acl; vcgen verify --shard 2/2", "the text of a file"),
     ] {
         sandbox.shell(&format!("{command} a.acl --report json=2.json")).exits(0);

@@ -1,6 +1,7 @@
 //! What a shard's JSON holds beside its report, so that `vcgen merge` needs no other input.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -8,7 +9,7 @@ use vcgen_specs::program::RoutineKind;
 
 use crate::cli::flags::Denial;
 use crate::lower::Setting;
-use crate::report::Report;
+use crate::report::{Report, Warning};
 use crate::subject::Subject;
 use crate::verify::{Options, Outcome, reported_routines};
 
@@ -28,12 +29,26 @@ pub(in crate::cli) struct Manifest {
     pub(super) only: BTreeSet<String>,
     pub(super) deny: Vec<Denial>,
     pub(super) stability: u32,
+    /// `None` in the shards of a vcgen that did not record it, as is `empty`.
+    pub(super) effort: Option<Effort>,
+    /// The warnings that the whole run has nothing to prove in a file or a selection.
+    pub(super) empty: Option<Vec<Warning>>,
     /// The routines that some shard must report.
     pub(super) required: Vec<usize>,
     /// The routine of each body in this shard's report.
     pub(super) routines: Vec<usize>,
     /// The text of each file that a message points into.
     pub(super) sources: BTreeMap<String, String>,
+}
+
+/// The options that decide how much is proved.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Effort {
+    pub(super) infers: bool,
+    pub(super) timeout: Duration,
+    /// In bytes.
+    pub(super) memory: u64,
+    pub(super) short_cuts: String,
 }
 
 impl Manifest {
@@ -44,6 +59,7 @@ impl Manifest {
         deny: &[Denial],
         report: &Report,
         sources: &BTreeMap<String, String>,
+        empty: Vec<Warning>,
     ) -> Self {
         let (mut numbers, mut required) = (FxHashMap::default(), Vec::new());
         for (at, routines) in
@@ -71,6 +87,13 @@ impl Manifest {
             only: options.only.iter().cloned().collect(),
             deny: deny.to_vec(),
             stability: options.stability,
+            effort: Some(Effort {
+                infers: options.infers,
+                timeout: options.timeout,
+                memory: options.memory_limit,
+                short_cuts: format!("{:?}", options.short_cuts),
+            }),
+            empty: Some(empty),
             required,
             routines: bodies.map(|body| numbers[&body]).collect(),
             sources: shown.map(|(name, text)| (name.clone(), text.clone())).collect(),
@@ -80,9 +103,8 @@ impl Manifest {
 
 fn labelled_files(report: &Report) -> BTreeSet<&str> {
     let messages = report.errors.iter().chain(report.warnings.iter().map(|it| &it.message));
-    let obligations = report.bodies.iter().flat_map(|it| &it.obligations);
     let explanations = messages.map(|it| &it.explanation);
-    let explanations = explanations.chain(obligations.flat_map(|it| &it.explanation));
+    let explanations = explanations.chain(report.obligations().flat_map(|it| &it.explanation));
     explanations.flat_map(|it| &it.labels).map(|it| it.location.file.as_str()).collect()
 }
 

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use super::Manifest;
+use super::manifest::Effort;
 use crate::cli::files::unreadable;
 use crate::cli::gate::{conclude, order_findings};
-use crate::report::{Message, Report, Shard, Status, Texts, VERSION, Verdict};
+use crate::report::{Message, Premise, Report, Shard, Status, Texts, VERSION, Verdict, Warning};
 
 /// How many missing shards an error names.
 const NAMED_SHARDS: usize = 8;
@@ -52,11 +54,15 @@ impl Part {
         let is_proved = report.bodies.iter().all(|it| it.status == Status::Proved);
         let result_fits = match report.result {
             Verdict::Error => !report.errors.is_empty(),
-            Verdict::Failed => !is_proved || !report.denied.is_empty(),
+            Verdict::Failed => !report.is_proved() || !report.denied.is_empty(),
             Verdict::Proved => is_proved && report.denied.is_empty() && report.errors.is_empty(),
             Verdict::Checked => false,
         };
+        let premises_fit = report.rests_on.iter().all(|premise| {
+            premise.failures.iter().all(|failure| Some(failure.status) <= premise.status)
+        });
         result_fits
+            && premises_fit
             && (1..=shard.count).contains(&shard.index)
             && manifest.routines.len() == report.bodies.len()
             && report.bodies.iter().all(|it| it.obligations.iter().all(|o| o.status <= it.status))
@@ -65,9 +71,13 @@ impl Part {
     /// What shows that the two are not of one run.
     fn difference(&self, other: &Self) -> Option<&'static str> {
         let (ours, theirs) = (&self.manifest, &other.manifest);
+        let efforts = ours.effort.as_ref().zip(theirs.effort.as_ref());
+        let effort =
+            |differs: fn(&Effort, &Effort) -> bool| efforts.is_some_and(|(a, b)| differs(a, b));
         let differences = [
             (self.shard.count != other.shard.count, "the number of shards"),
             (ours.vcgen != theirs.vcgen, "the version of vcgen"),
+            (ours.effort.is_some() != theirs.effort.is_some(), "the version of vcgen"),
             (self.report.solver != other.report.solver, "the solver"),
             (self.report.mode != other.report.mode, "the mode"),
             (self.report.files != other.report.files, "the list of files"),
@@ -75,6 +85,10 @@ impl Part {
             (ours.only != theirs.only, "`--only`"),
             (ours.deny != theirs.deny, "`--deny`"),
             (ours.stability != theirs.stability, "`--stability`"),
+            (effort(|a, b| a.infers != b.infers), "`--no-infer`"),
+            (effort(|a, b| a.timeout != b.timeout), "`--timeout`"),
+            (effort(|a, b| a.memory != b.memory), "`--memory`"),
+            (effort(|a, b| a.short_cuts != b.short_cuts), "`--short-cuts`"),
             (ours.required != theirs.required, "the list of bodies"),
         ];
         differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
@@ -119,37 +133,53 @@ pub(in crate::cli) fn fault(parts: &[Part]) -> Option<String> {
 /// The parts are one whole run.
 pub(in crate::cli) fn join(parts: Vec<Part>) -> (Report, Texts) {
     let mut whole = parts[0].report.clone();
-    let deny = parts[0].manifest.deny.clone();
-    let (mut texts, mut bodies, mut broken) = (Texts::default(), Vec::new(), Vec::new());
+    let (deny, empty) = (parts[0].manifest.deny.clone(), parts[0].manifest.empty.clone());
+    let (mut texts, mut bodies) = (Texts::default(), Vec::new());
     whole.errors.clear();
     for Part { mut report, manifest, .. } in parts {
         manifest.sources.iter().for_each(|(name, text)| texts.remember(name, text));
-        // A report's last error names the first body on which the solver broke.
-        if let Some(at) = report.bodies.iter().position(|it| it.status == Status::Error) {
-            broken.extend(report.errors.pop().map(|error| (manifest.routines[at], error)));
+        // Its last error names the first body on which it broke; the whole gets one of its own.
+        if report.solver_broke() {
+            report.errors.pop();
         }
         unite(&mut whole.errors, report.errors);
         unite(&mut whole.warnings, report.warnings);
         unite(&mut whole.assumptions, report.assumptions);
-        unite(&mut whole.rests_on, report.rests_on);
+        report.rests_on.into_iter().for_each(|premise| add_premise(&mut whole.rests_on, premise));
         bodies.extend(manifest.routines.into_iter().zip(report.bodies));
     }
     bodies.sort_by_key(|&(routine, _)| routine);
     whole.bodies = bodies.into_iter().map(|(_, body)| body).collect();
     // What one shard only rests on, another may report.
-    whole.rests_on.retain(|premise| {
-        !whole.bodies.iter().any(|it| it.name == premise.name && it.file == premise.location.file)
+    let reported: FxHashSet<_> =
+        whole.bodies.iter().map(|body| (&body.file, body.line, &body.name)).collect();
+    whole.rests_on.retain(|Premise { name, location, .. }| {
+        !reported.contains(&(&location.file, location.line, name))
     });
-    whole.errors.extend(broken.into_iter().min_by_key(|it| it.0).map(|(_, error)| error));
-    let is_proved = whole.bodies.iter().all(|it| it.status == Status::Proved);
-    whole.result = match (whole.errors.is_empty(), is_proved) {
-        (false, _) => Verdict::Error,
-        (true, false) => Verdict::Failed,
-        (true, true) => Verdict::Proved,
-    };
+    match empty {
+        Some(warnings) => whole.warnings.extend(warnings),
+        None if whole.bodies.is_empty() && whole.errors.is_empty() => {
+            let message = Message::general("no shard has a body".to_owned());
+            whole.warnings.push(Warning::nothing_proved(message));
+        }
+        None => {}
+    }
+    whole.judge();
     order_findings(&mut whole);
     conclude(&mut whole, &deny);
     (whole, texts)
+}
+
+/// Of two accounts of one routine, the graver stays.
+fn add_premise(all: &mut Vec<Premise>, new: Premise) {
+    let Some(known) = all.iter_mut().find(|known| known.location == new.location) else {
+        return all.push(new);
+    };
+    let assumes = known.assumes || new.assumes;
+    if (new.status, new.failures.len()) > (known.status, known.failures.len()) {
+        *known = new;
+    }
+    known.assumes = assumes;
 }
 
 /// Appends those that were not there before.

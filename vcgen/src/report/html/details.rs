@@ -1,7 +1,9 @@
 //! What the page shows beyond the report. It takes the programs to find, so `merge` has none.
 
+use std::panic::{self, AssertUnwindSafe};
+
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Correctness, Program, RoutineId, RoutineKind};
 
@@ -37,11 +39,16 @@ pub(crate) fn details(
 ) -> Vec<Details> {
     let (mut all, mut room) = (Vec::new(), MOST_BYTES_OF_ALL);
     for (subject, outcome) in subjects.iter().zip(outcomes) {
-        let names = outcome.bodies.iter().map(|it| subject.program[it.routine].name.clone());
-        let names: Vec<_> = names.collect();
+        // What broke a proof may break the listing too, and that must not cost the report.
+        let name = |body: &BodyOutcome| &subject.program[body.routine].name;
+        let crashed: FxHashSet<_> =
+            outcome.bodies.iter().filter(|body| body.has_crashed()).map(name).collect();
+        let names = outcome.bodies.iter().map(name).filter(|name| !crashed.contains(name));
+        let names: Vec<_> = names.cloned().collect();
         let mut by_body: FxHashMap<_, Vec<_>> = FxHashMap::default();
         if !names.is_empty() {
-            for it in conditions(*subject, mode, &names, Style::Linear) {
+            let list = AssertUnwindSafe(|| conditions(*subject, mode, &names, Style::Linear));
+            for it in panic::catch_unwind(list).unwrap_or_default() {
                 by_body
                     .entry((it.routine, it.alternative))
                     .or_default()

@@ -12,7 +12,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub(crate) use details::{Details, details};
 
-use super::findings::{Finding, TO_SEE_IT, failures, of_body, of_run, remarks};
+use super::findings::{Finding, TO_SEE_IT, of_body, of_run, remarks};
 use super::human::totals;
 use super::model::{Body, Explanation, Report, Status, Verdict};
 use super::{Texts, printable};
@@ -80,7 +80,7 @@ impl Page<'_> {
                                 a href={ "#" (id) } { (title) }
                             }
                         }
-                        @if bodies.iter().any(|it| it.status != Status::Proved) {
+                        @if !self.report.is_proved() {
                             p.note { (CAVEAT) }
                         }
                     }
@@ -106,7 +106,7 @@ impl Page<'_> {
     }
 
     fn failures(&self, at: usize, body: &Body) -> Markup {
-        let all = failures(body);
+        let all = body.failures();
         if all.is_empty() {
             return self.findings(&of_body(body));
         }

@@ -41,6 +41,10 @@ impl<'a> Listings<'a> {
                 }
             }
         }
+        for failure in report.rests_on.iter().flat_map(|premise| &premise.failures) {
+            let Location { file, line, end_line, .. } = &failure.location;
+            listings.mark(file, *line, *end_line, (failure.status, None));
+        }
         for error in &report.errors {
             if let Some((file, line)) = error.file.as_ref().zip(error.line) {
                 listings.mark(file, line, line, (Status::Error, None));
