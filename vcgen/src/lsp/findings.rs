@@ -78,7 +78,7 @@ impl Findings {
             let Some(failure) = obligation.failure() else { continue };
             let span = failure.primary.span;
             if told.insert((span, &failure.message)) {
-                let code = Some(NumberOrString::String(obligation.kind.name().to_owned()));
+                let code = Some(NumberOrString::String(obligation.kind_name().to_owned()));
                 let shown = analysis.diagnostic(&explain(failure));
                 self.diagnostics.extend(shown.map(|it| lsp_types::Diagnostic { code, ..it }));
             }
@@ -151,7 +151,7 @@ fn status(body: &BodyOutcome) -> &'static str {
         Some(FailureStatus::Timeout) => "✗ failed: timed out",
         Some(FailureStatus::Unproved) => "✗ failed: no proof found",
         Some(FailureStatus::Refuted) => "✗ failed: refuted",
-        Some(FailureStatus::Error) => "✗ failed: the solver broke",
+        Some(FailureStatus::Error) => "✗ failed: vcgen or the solver broke",
     }
 }
 

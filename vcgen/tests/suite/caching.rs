@@ -170,6 +170,6 @@ fn only_names_the_unproved_lemmas_below_it() {
          lemma apart() ensures false { }
          proc p(n: int) { middle(n); assert n > -1 }",
     );
-    let report = sandbox.run("verify --only p a.acl").exits(0).prints("wrong");
+    let report = sandbox.run("verify --only p a.acl").exits(1).prints("wrong");
     assert!(!report.stdout.contains("apart"));
 }

@@ -377,7 +377,8 @@ fn the_matrix_summarises_a_huge_space() {
 
 fn the_summary_names_what_a_result_rests_on() {
     let program = "lemma bold(n: int) ensures n > 0 { }\nproc p(n: int) { bold(n); assert n > 0 }";
-    let reports = Reports::of(&Sandbox::of(program), "a.acl --only p", 0);
+    let reports = Reports::of(&Sandbox::of(program), "a.acl --only p", 1);
+    reports.assert_errors(&["rests-on", "postcondition"]);
     for text in [&reports.human, &reports.junit, &reports.github, &reports.sarif.to_string()] {
         assert!(text.contains("the result rests on `bold`"), "{text}");
     }
