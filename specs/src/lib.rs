@@ -3,7 +3,6 @@
 //! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
 pub mod aliases;
-pub mod analysis;
 pub mod calls;
 pub mod characters;
 mod check;
@@ -14,7 +13,6 @@ mod lint;
 mod load;
 pub mod program;
 mod recheck;
-pub mod run;
 mod source;
 mod stack;
 pub mod syntax;
@@ -25,4 +23,4 @@ pub use format::format;
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
-pub use stack::{NoStack, spawn_if_room, with_large_stack};
+pub use stack::{NoStack, spawn_if_room, stack_size, with_large_stack};

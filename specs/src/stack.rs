@@ -59,7 +59,7 @@ pub fn spawn_if_room<'scope, T: Send + 'scope>(
 }
 
 /// Of this thread's stack, in bytes.
-pub(crate) fn stack_size() -> usize {
+pub fn stack_size() -> usize {
     SIZE.get()
 }
 

@@ -13,7 +13,7 @@ pub struct Combination {
 
 impl Combination {
     /// The groups must be consistent, and each must have at least two names.
-    pub(crate) fn new(mut groups: Vec<Vec<VarId>>) -> Self {
+    pub fn new(mut groups: Vec<Vec<VarId>>) -> Self {
         groups.iter_mut().for_each(|group| group.sort());
         groups.sort();
         Self { groups }

@@ -81,6 +81,9 @@ pub enum ExprKind {
         value: Box<Expr>,
     },
     Old(Box<Expr>),
+    /// The value with the variables as they were just before the innermost loop. Names declared
+    /// since, and the loop's own index, keep their present values.
+    Entry(Box<Expr>),
     /// No two overlap. `p alias q` is the negation of `disjoint(p, q)`.
     Disjoint(Vec<Reference>),
     /// `a:b:d`, with the dimension counted from 0. Only where `element` is one of an array's.

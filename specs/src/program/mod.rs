@@ -32,6 +32,18 @@ pub struct VarId(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LoopId(pub(crate) u32);
 
+macro_rules! dense_index {
+    ($($id:ty),*) => {$(
+        impl $id {
+            /// Ids are dense, so a table can be a vector.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+dense_index!(RoutineId, VarId, LoopId);
+
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) routines: Vec<Routine>,

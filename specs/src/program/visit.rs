@@ -139,6 +139,7 @@ fn walk_expression<'p>(expr: &'p Expr, visit: &mut impl FnMut(Node<'p>) -> bool)
         ExprKind::Negate(operand)
         | ExprKind::Not(operand)
         | ExprKind::Old(operand)
+        | ExprKind::Entry(operand)
         | ExprKind::Length { array: operand, .. }
         | ExprKind::Field { record: operand, .. } => operand.walk(visit),
         ExprKind::Arithmetic(_, left, right)

@@ -1,7 +1,6 @@
 //! The tests of the language's front end.
 
 mod aliases;
-mod analysis;
 mod calls;
 mod check;
 mod format;

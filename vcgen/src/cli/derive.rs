@@ -12,10 +12,12 @@ use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::{Settings, SettingsFile};
 use super::{Exit, Output};
-use crate::derive::{Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive};
 use crate::report::{Collector, Message, printable};
-use crate::subject::Subject;
-use crate::verify::Options;
+use vcgen_prover::derive::{
+    Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive,
+};
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::Options;
 
 /// Shorter than that of `verify`, since most candidates are wrong.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);

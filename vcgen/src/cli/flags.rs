@@ -9,8 +9,8 @@ use vcgen_specs::program::Correctness;
 
 pub(super) use crate::report::Format;
 use crate::report::Message;
-use crate::subject::Subject;
-use crate::verify::reported_routines;
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::reported_routines;
 
 const MAX_SECONDS: f64 = 1e6;
 

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use vcgen_specs::{FileId, analysis, lines};
+use vcgen_prover::analysis;
+use vcgen_specs::{FileId, lines};
 
 use super::flags::Selection;
 use super::programs::check_one;
@@ -11,11 +12,11 @@ use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::SettingsFile;
 use super::{Exit, Output};
-use crate::infer::insert_annotations;
 use crate::report::{Collector, Message, printable};
-use crate::subject::Subject;
-use crate::verify::{Options, reported_routines, verify};
-use crate::wording::counted;
+use vcgen_prover::infer::insert_annotations;
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{Options, reported_routines, verify};
+use vcgen_prover::wording::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

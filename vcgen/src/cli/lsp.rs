@@ -8,7 +8,7 @@ use super::proving::Proving;
 use super::settings::{Settings, SettingsFile};
 use super::{Exit, PROVER};
 use crate::lsp;
-use crate::verify::Options;
+use vcgen_prover::verify::Options;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

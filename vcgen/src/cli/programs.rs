@@ -9,7 +9,7 @@ use vcgen_specs::{Checked, Sources};
 
 use super::files::{Disk, expand, real_path, unreadable};
 use crate::report::Collector;
-use crate::subject::Subject;
+use vcgen_prover::subject::Subject;
 
 pub(super) struct CheckedProgram {
     program: Program,

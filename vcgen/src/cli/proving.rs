@@ -10,8 +10,8 @@ use vcgen_solver::WorkerCommand;
 use super::WORKER;
 use super::flags::{Seconds, Selection};
 use super::settings::Settings;
-use crate::lower::ShortCuts;
-use crate::verify::Options;
+use vcgen_prover::lower::ShortCuts;
+use vcgen_prover::verify::Options;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 const DEFAULT_MEMORY_MIB: u32 = 2048;

@@ -4,18 +4,20 @@ use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::PathBuf;
 use std::slice;
 
+use vcgen_runtime::{self as run, Ending, Event, Host, Settings, Start, StopReason, Value};
 use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Code, Program, Type, VarId};
-use vcgen_specs::run::{self, Ending, Event, Host, Settings, Start, StopReason, Value};
 use vcgen_specs::{Severity, Span};
 
 use super::flags::Mode;
 use super::programs::check_one;
 use super::{Exit, Output};
-use crate::execute::{Draws, NamedStart, describe_ending, describe_event, read_call, read_value};
 use crate::report::{Collector, Message, printable};
-use crate::subject::Subject;
-use crate::wording::counted;
+use vcgen_prover::execute::{
+    Draws, NamedStart, describe_ending, describe_event, read_call, read_value,
+};
+use vcgen_prover::subject::Subject;
+use vcgen_prover::wording::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

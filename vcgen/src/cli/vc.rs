@@ -12,9 +12,9 @@ use super::flags::Selection;
 use super::programs::check_from;
 use super::writing::{Destination, unwritable};
 use super::{Exit, Output};
-use crate::conditions::{self, BodyConditions, conditions};
 use crate::report::{Collector, Message, alternative_header, printable};
-use crate::subject::Subject;
+use vcgen_prover::conditions::{self, BodyConditions, conditions};
+use vcgen_prover::subject::Subject;
 
 /// How much of a body's title goes into a file's name.
 const MAX_STEM_LENGTH: usize = 60;

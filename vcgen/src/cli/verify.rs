@@ -10,9 +10,9 @@ use super::proving::Proving;
 use super::settings::Settings;
 use super::shards::Manifest;
 use super::{Exit, Output, solver_name};
-use crate::lower::ShortCuts;
 use crate::report::{self, Collector, Message, Warning};
-use crate::verify::{Empty, Options, Shard, empty_requests, verify};
+use vcgen_prover::lower::ShortCuts;
+use vcgen_prover::verify::{Empty, Options, Shard, empty_requests, verify};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -11,8 +11,8 @@ use vcgen_specs::{Diagnostic, FileId, Span};
 
 use super::analysis::{Analysis, general_error};
 use super::fixes::Fix;
-use crate::infer::insert_annotations;
-use crate::verify::{BodyOutcome, Failure, FailureStatus, Outcome};
+use vcgen_prover::infer::insert_annotations;
+use vcgen_prover::verify::{BodyOutcome, Failure, FailureStatus, Outcome};
 
 /// How many characters of a counterexample a hint shows. The diagnostic has them all.
 const LONGEST_VALUES: usize = 100;

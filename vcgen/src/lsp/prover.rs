@@ -14,9 +14,9 @@ use super::analysis::{Analysis, general_error};
 use super::files::{Buffers, Origin, Reader};
 use super::findings::{BROKEN, Findings};
 use super::fixes::Fix;
-use crate::derive::derive;
-use crate::subject::Subject;
-use crate::verify::{FailureStatus, Options, Outcome, verify};
+use vcgen_prover::derive::derive;
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{FailureStatus, Options, Outcome, verify};
 
 /// When the proofs take longer than this, a glance runs beside them, so that one hard body does not
 /// keep all the others pending. It does not run first, since the cache keeps each timeout apart.

@@ -13,8 +13,8 @@ use super::model::{
     Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message, Mode,
     Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
-use crate::subject::Subject;
-use crate::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Reliance};
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Reliance};
 
 #[derive(Default)]
 pub(crate) struct Collector {

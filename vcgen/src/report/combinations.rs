@@ -6,9 +6,9 @@ use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{RoutineId, RoutineKind};
 
 use super::alternative_header;
-use crate::subject::Subject;
-use crate::verify::reported_routines;
-use crate::wording::counted;
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::reported_routines;
+use vcgen_prover::wording::counted;
 
 /// For one procedure. Ten references of one type have 115,975.
 const MAX_COMBINATIONS: usize = 120_000;

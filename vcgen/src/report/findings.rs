@@ -6,7 +6,7 @@ use super::model::{
     AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Premise, Report,
     Status, Verdict,
 };
-use crate::wording::counted;
+use vcgen_prover::wording::counted;
 
 /// How many of the combinations under which an obligation fails are named.
 const NAMED_COMBINATIONS: usize = 4;

@@ -13,7 +13,7 @@ use super::findings::{denial, failures, premises};
 use super::model::{
     AssumptionKind, Body, Explanation, Message, Mode, Obligation, Report, Status, Verdict, Warning,
 };
-use crate::wording::counted;
+use vcgen_prover::wording::counted;
 
 /// Errors that have no place in a file go to `aside`.
 pub(crate) fn write_human(

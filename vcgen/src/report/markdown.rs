@@ -7,7 +7,7 @@ use super::findings::{Finding, findings};
 use super::human::totals;
 use super::model::{Body, Report};
 use super::printable;
-use crate::wording::counted;
+use vcgen_prover::wording::counted;
 
 /// GitHub drops a summary of over 1 MiB. The rest is for the headings and the last note.
 const MAX_ROW_BYTES: usize = 1_000_000;

@@ -12,8 +12,8 @@ use super::collect::{alternative_header, locate, status};
 use super::human::write_status;
 use super::model::{Location, Status};
 use super::printable;
-use crate::subject::Subject;
-use crate::verify::{BodyOutcome, Obligation};
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{BodyOutcome, Obligation};
 
 /// A space of combinations can be astronomical.
 const MOST_EXAMINED: usize = 256;

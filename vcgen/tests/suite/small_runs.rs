@@ -2,9 +2,9 @@
 
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
+use vcgen_runtime::{Address, Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type, VarId};
-use vcgen_specs::run::{Address, Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::{Span, with_large_stack};
 
 const RUNS_OF_A_ROUTINE: usize = 60;

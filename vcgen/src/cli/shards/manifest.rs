@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use vcgen_specs::program::RoutineKind;
 
 use crate::cli::flags::Denial;
-use crate::lower::Setting;
 use crate::report::{Report, Warning};
-use crate::subject::Subject;
-use crate::verify::{Options, Outcome, reported_routines};
+use vcgen_prover::lower::Setting;
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{Options, Outcome, reported_routines};
 
 #[derive(Serialize)]
 pub(in crate::cli) struct ShardFile<'a> {

@@ -8,9 +8,9 @@ use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Correctness, Program, RoutineId, RoutineKind};
 
 use super::diagram::Diagram;
-use crate::conditions::{Style, conditions};
-use crate::subject::Subject;
-use crate::verify::{BodyOutcome, Outcome};
+use vcgen_prover::conditions::{Style, conditions};
+use vcgen_prover::subject::Subject;
+use vcgen_prover::verify::{BodyOutcome, Outcome};
 
 const MOST_DIAGRAMS: usize = 32;
 const MOST_BYTES_OF_A_BODY: usize = 32 << 10;

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, HashSet};
 
 use serde::Deserialize;
+use vcgen_runtime::{Activation, Ending, Failure};
 use vcgen_specs::Span;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Role, RoutineId, VarId};
-use vcgen_specs::run::{Activation, Ending, Failure};
 
 use super::dice::Dice;
 use super::generate::Profile;
@@ -186,7 +186,7 @@ impl Specimen {
             shown(name).or_else(|| routine.inputs().filter(is_twin).find_map(shown))
         };
         let dice = Dice::new(self.seed);
-        let patient = vcgen_specs::run::Settings { max_steps: 3_000_000, ..Default::default() };
+        let patient = vcgen_runtime::Settings { max_steps: 3_000_000, ..Default::default() };
         let fails = |havoc_seed| {
             let start = self.runnable.start(id, &combination, &dice, value, true);
             let experiment = start.map(|start| Experiment {

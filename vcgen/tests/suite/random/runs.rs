@@ -1,9 +1,9 @@
 //! Runs a program in the interpreter, under each combination.
 
+use vcgen_runtime::{Address, Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Program, RoutineId, Type, VarId};
-use vcgen_specs::run::{Address, Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::{Input, NoIncludes, Sources, Span, check};
 
 use super::dice::Dice;

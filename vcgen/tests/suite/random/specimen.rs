@@ -1,8 +1,8 @@
 //! Turns a draft into a program under test. Runs sort its guesses into false ones and those that
 //! seem true; a few of the false ones then go back in, for the verifier to get wrong.
 
+use vcgen_runtime::{Ending, Value};
 use vcgen_specs::program::ObligationKind;
-use vcgen_specs::run::{Ending, Value};
 
 use super::dice::Dice;
 use super::draft::{Draft, Fate, procedure_name};

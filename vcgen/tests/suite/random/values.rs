@@ -1,6 +1,6 @@
 //! Values for inputs: chosen by chance, or read from a report.
 
-use vcgen_specs::run::Value;
+use vcgen_runtime::Value;
 
 use super::dice::Dice;
 

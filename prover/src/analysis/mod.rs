@@ -1,0 +1,196 @@
+//! Abstract interpretation: what is known of a routine's integers and array lengths.
+//!
+//! The facts hold in every run that has met the precondition and the annotations so far. The work
+//! is bounded by a count of operations, and past the bound there are fewer facts. It must run
+//! within `with_large_stack`.
+
+mod describe;
+mod domains;
+mod expression;
+mod linear;
+mod loops;
+mod space;
+mod statement;
+
+use rustc_hash::FxHashMap;
+
+use domains::{Lattice, Product};
+use linear::{Constraint, Linear};
+use space::{Quantity, Space, statement_kind};
+use vcgen_specs::Span;
+use vcgen_specs::aliases::AliasSpace;
+use vcgen_specs::program::{
+    Alternative, Block, Code, Node, Program, RoutineId, StmtKind, Type, VarId,
+};
+
+/// Each string is one conjunct, in the language's syntax. Both lists are in source order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Facts {
+    /// What holds at the head of the loop with this header. A `for` index has its next value.
+    pub loops: Vec<(Span, Vec<String>)>,
+    /// What holds before each statement; `None` if it is never reached.
+    pub statements: Vec<(Span, Option<Vec<String>>)>,
+}
+
+/// The facts of all the routine's bodies, without those of nested routines.
+pub fn facts(program: &Program, routine: RoutineId) -> Facts {
+    let declaration = &program[routine];
+    let Code::Statements { main, alternatives } = &declaration.code else {
+        return Facts::default();
+    };
+    let mut analysis = Analysis {
+        program,
+        space: Space::new(program, declaration),
+        aliases: AliasSpace::admitted(program, routine),
+        headers: alternatives.iter().filter(|it| it.block.is_none()).collect(),
+        scope: Vec::new(),
+        jumps: Default::default(),
+        temporaries: 0,
+        steps: 0,
+        is_final: true,
+        states: FxHashMap::default(),
+    };
+    analysis.body(routine, main);
+    for alternative in alternatives {
+        if let Some(block) = &alternative.block {
+            analysis.headers = vec![alternative];
+            analysis.body(routine, block);
+        }
+    }
+
+    let (mut headers, mut statements) = (Vec::new(), Vec::new());
+    declaration.walk_code(&mut |node| {
+        if let Some(StmtKind::Loop(looped)) = statement_kind(node) {
+            headers.push(looped.header);
+        }
+        if let Node::Stmt(statement) = node {
+            statements.push(statement.span);
+        }
+        true
+    });
+    analysis.steps = 0;
+    let mut describe = |span| (span, analysis.describe(span));
+    let loops = headers.into_iter().map(&mut describe);
+    let loops = loops.map(|(span, it)| (span, it.unwrap_or_else(|| vec!["false".to_owned()])));
+    Facts { loops: loops.collect(), statements: statements.into_iter().map(describe).collect() }
+}
+
+/// `None` where no run gets.
+type State = Option<Product>;
+
+fn join(one: State, other: State) -> State {
+    match (one, other) {
+        (Some(mut one), Some(other)) => {
+            one.join(&other);
+            Some(one)
+        }
+        (one, other) => one.or(other),
+    }
+}
+
+/// Operations on states, times the number of dimensions.
+const BUDGET: u64 = 60_000;
+
+struct Analysis<'p> {
+    program: &'p Program,
+    space: Space,
+    aliases: AliasSpace<'p>,
+    /// The alternatives that run the current body.
+    headers: Vec<&'p Alternative>,
+    /// The variables in scope, outermost first.
+    scope: Vec<VarId>,
+    jumps: loops::Jumps,
+    /// How many are in use.
+    temporaries: usize,
+    steps: u64,
+    /// The heads of the enclosing loops are settled, so the states hold in all runs.
+    is_final: bool,
+    /// By a statement's span or a loop's header, without what cannot be named there.
+    states: FxHashMap<Span, State>,
+}
+
+impl Analysis<'_> {
+    /// From now on loops are not iterated.
+    fn is_hurried(&self) -> bool {
+        self.steps * self.space.size() as u64 > BUDGET
+    }
+
+    /// From now on states mean nothing, and none is recorded.
+    fn is_exhausted(&self) -> bool {
+        self.steps * self.space.size() as u64 > 2 * BUDGET
+    }
+
+    fn body(&mut self, routine: RoutineId, block: &Block) {
+        let routine = &self.program[routine];
+        self.scope = routine.inputs().chain(routine.result).collect();
+        let mut top = Product::top(self.space.size());
+        for (dimension, quantity) in self.space.quantities() {
+            if let Quantity::Old(variable) = quantity
+                && let Some(value) = self.space.find(Quantity::Value(variable))
+            {
+                top.assign(dimension, &Linear::of(value));
+            }
+        }
+        let mut state = Some(top);
+        for input in routine.inputs() {
+            self.assume_lengths(&mut state, input);
+        }
+        for clause in &routine.requires {
+            state = self.test(state, &clause.condition, true);
+        }
+        if let Some(result) = routine.result.filter(|&it| self.program[it].ty == Type::Int) {
+            self.set(&mut state, Quantity::Value(result), Some(Linear::number(0)));
+        }
+        self.block(state, block);
+    }
+
+    fn assume(&mut self, state: &mut State, constraint: Option<Constraint>) {
+        self.steps += 1;
+        if let Some(constraint) = constraint.filter(|_| !self.is_exhausted()) {
+            state.take_if(|it| it.assume(&constraint).is_err());
+        }
+    }
+
+    fn assume_lengths(&mut self, state: &mut State, array: VarId) {
+        for dimension in 0..self.program[array].ty.dimensions() {
+            let length = self.space.find(Quantity::Length(array, dimension)).map(Linear::of);
+            self.assume(state, length.map(Constraint::NotNegative));
+        }
+    }
+
+    /// With no value, the quantity becomes unknown.
+    fn set(&mut self, state: &mut State, quantity: Quantity, value: Option<Linear>) {
+        let (Some(known), Some(dimension)) = (state, self.space.find(quantity)) else { return };
+        self.steps += 1;
+        match value {
+            Some(value) => known.assign(dimension, &value),
+            None => known.forget(dimension),
+        }
+    }
+
+    fn record(&mut self, span: Span, state: &State) {
+        if !self.is_final || self.is_exhausted() {
+            return;
+        }
+        let mut state = state.clone();
+        state.take_if(|it| it.reduce().is_err());
+        for (dimension, quantity) in self.space.quantities() {
+            let name = &self.program[quantity.variable()].name;
+            let meaning = self.scope.iter().rfind(|&&it| self.program[it].name == *name);
+            if meaning != Some(&quantity.variable()) || matches!(quantity, Quantity::Last(_)) {
+                state.iter_mut().for_each(|it| it.forget(dimension));
+            }
+        }
+        self.states.insert(span, state);
+    }
+
+    fn describe(&mut self, span: Span) -> Option<Vec<String>> {
+        let Some(state) = self.states.remove(&span) else { return Some(Vec::new()) };
+        let state = state?;
+        if self.is_exhausted() {
+            return Some(Vec::new());
+        }
+        let kept = describe::essentials(&state, self.space.size(), &mut self.steps);
+        Some(kept.iter().filter_map(|it| describe::spell(self.program, &self.space, it)).collect())
+    }
+}

@@ -1,0 +1,142 @@
+//! Writes the alternatives that procedures lack. It reads and writes no source file, and offers only
+//! what the verifier has proved.
+
+mod candidates;
+mod layout;
+mod overlap;
+mod probes;
+mod search;
+mod trial;
+
+use std::cmp::Reverse;
+
+use vcgen_specs::aliases::AliasSpace;
+use vcgen_specs::program::{ObligationKind, Program, RoutineId, RoutineKind};
+use vcgen_specs::{FileId, Span, recheck};
+
+pub use candidates::Method;
+
+use self::layout::Layout;
+use self::overlap::Overlap;
+use self::probes::Inputs;
+use self::trial::{Bench, obligations};
+use crate::subject::Subject;
+use crate::verify::{Options, reported_routines};
+
+/// How many alternatives one procedure may lack. Six references of one type need 202.
+pub const MOST_MISSING: usize = 256;
+
+/// How many of one procedure's combinations are looked through.
+const MOST_COMBINATIONS: usize = 25_000;
+
+/// What was found for one procedure. Places are in the root file as it was given.
+pub struct Derivation {
+    pub routine: RoutineId,
+    pub edit: Insertion,
+    /// `None` if there are too many.
+    pub gaps: Option<Vec<Gap>>,
+    /// A body that the procedure already has is not proved, and a new one may call it.
+    pub has_unproved_body: bool,
+}
+
+pub struct Insertion {
+    /// In bytes.
+    pub offset: usize,
+    pub text: String,
+}
+
+/// A combination that had no body, and that the precondition is not proved to exclude.
+pub struct Gap {
+    pub header: String,
+    pub finding: Finding,
+    /// The `requires` clause that would exclude it.
+    pub exclusion: String,
+}
+
+pub enum Finding {
+    Derived(Method),
+    /// No result meets the postcondition on these inputs or, if there are none, on any.
+    Impossible(Inputs),
+    NotFound,
+}
+
+/// The verifier's message.
+pub struct SolverFault(pub String);
+
+/// For the root file's procedures that `options.only` selects and that lack a body, in the order
+/// of their edits.
+pub fn derive(subject: Subject, options: &Options) -> Result<Vec<Derivation>, SolverFault> {
+    let Subject { program, sources } = subject;
+    let mut selected = Vec::from_iter(reported_routines(&[subject], &options.only, None).remove(0));
+    selected.retain(|&id| {
+        let routine = &program[id];
+        routine.span.file == FileId::ROOT && matches!(routine.kind, RoutineKind::Procedure { .. })
+    });
+    // From the end, so that each is proved with the edits so far, which move nothing before them.
+    selected.sort_by_key(|&id| Reverse(program[id].span.end));
+    let (mut derivations, mut edited) = (Vec::new(), None);
+    for routine in selected {
+        let current = match &edited {
+            Some((program, sources)) => Subject { program, sources },
+            None => subject,
+        };
+        let Some(id) = named_at(current.program, program[routine].name_span) else { continue };
+        let Some(derivation) = derive_one(current, id, options)? else { continue };
+        derivations.insert(0, Derivation { routine, ..derivation });
+        if !derivations[0].edit.text.is_empty() {
+            let text = apply(sources[FileId::ROOT].text(), &derivations);
+            let checked = recheck(sources, FileId::ROOT, text);
+            edited = Some((checked.program.expect("the edits were proved"), checked.sources));
+        }
+    }
+    Ok(derivations)
+}
+
+/// The text with the edits, which must be in order.
+pub fn apply(text: &str, derivations: &[Derivation]) -> String {
+    let mut text = text.to_owned();
+    derivations.iter().rev().for_each(|it| text.insert_str(it.edit.offset, &it.edit.text));
+    text
+}
+
+fn named_at(program: &Program, name: Span) -> Option<RoutineId> {
+    let mut procedures =
+        program.routines().filter(|(_, it)| matches!(it.kind, RoutineKind::Procedure { .. }));
+    procedures.find(|(_, it)| it.name_span == name).map(|(id, _)| id)
+}
+
+fn derive_one(
+    subject: Subject,
+    id: RoutineId,
+    options: &Options,
+) -> Result<Option<Derivation>, SolverFault> {
+    let missing = missing(subject.program, id);
+    if missing.as_ref().is_some_and(Vec::is_empty) {
+        return Ok(None);
+    }
+    let layout = Layout::after(subject.sources[FileId::ROOT].text(), subject.program[id].span);
+    let bench = Bench { subject, id, offset: layout.offset, options };
+    let present = bench.present()?;
+    let failed = obligations(&present).filter(|it| it.failure().is_some());
+    let (uncovered, others): (Vec<_>, Vec<_>) =
+        failed.partition(|it| it.kind == ObligationKind::AliasCoverage);
+    if uncovered.is_empty() {
+        return Ok(None);
+    }
+    let (text, gaps) = missing.map(|it| search::search(&bench, &layout, it)).transpose()?.unzip();
+    let edit = Insertion { offset: layout.offset, text: text.unwrap_or_default() };
+    Ok(Some(Derivation { routine: id, edit, gaps, has_unproved_body: !others.is_empty() }))
+}
+
+/// The headers that together give every combination a body; `None` if there are too many.
+fn missing(program: &Program, id: RoutineId) -> Option<Vec<Overlap<'_>>> {
+    let space = AliasSpace::admitted(program, id);
+    let mut combinations = space.at_most(MOST_COMBINATIONS)?;
+    // A group that is only read needs no header: the combination runs the body of the rest.
+    let is_only_read = |group: &Vec<_>| group.iter().all(|&name| space.is_read_only(name));
+    combinations.retain(|it| space.body(it).is_none() && !it.groups().iter().any(is_only_read));
+    combinations.sort_by_cached_key(|it| (it.pair_count(), it.clone()));
+    let is_few = combinations.len() <= MOST_MISSING;
+    let overlaps = combinations.into_iter().filter_map(|it| Overlap::new(program, id, &space, it));
+    is_few.then(|| overlaps.collect())
+}

@@ -1,0 +1,89 @@
+//! Random values, mostly small, and the same for the same seed.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+use num_bigint::BigInt;
+use vcgen_runtime::{Closure, Value};
+use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type};
+
+pub struct Draws<'p> {
+    program: &'p Program,
+    pub rng: Rng,
+    /// Numbers and strings that are worth trying, as those that the program mentions.
+    pub favourites: Vec<Value>,
+}
+
+impl<'p> Draws<'p> {
+    pub fn new(program: &'p Program, seed: u64) -> Self {
+        Self { program, rng: Rng::with_seed(seed), favourites: Vec::new() }
+    }
+
+    pub fn program(&self) -> &'p Program {
+        self.program
+    }
+
+    /// `None` if it would hold a procedure and the program has none of that type.
+    pub fn value(&mut self, ty: &Type, lengths: &[usize]) -> Option<Value> {
+        Some(match ty {
+            Type::Int => match self.favourite(|it| matches!(it, Value::Int(_))) {
+                Some(Value::Int(number)) => Value::Int(number + [0, 0, 1, -1][self.rng.usize(..4)]),
+                _ => Value::Int(self.small_integer()),
+            },
+            Type::Bool => Value::Bool(self.rng.bool()),
+            Type::String => {
+                self.favourite(|it| matches!(it, Value::String(_))).unwrap_or_else(|| {
+                    Value::String(
+                        (0..self.rng.usize(..4))
+                            .map(|_| self.rng.char('a'..='c'))
+                            .collect::<String>()
+                            .into(),
+                    )
+                })
+            }
+            Type::Record(fields) => Value::Record(
+                fields.iter().map(|it| self.value(&it.ty, &[])).collect::<Option<_>>()?,
+            ),
+            Type::Procedure(_) => {
+                procedure_value(self.rng.choice(procedures_of_type(self.program, ty))?)
+            }
+            Type::Array { element, .. } => {
+                let count = if lengths.contains(&0) { 0 } else { lengths.iter().product() };
+                let elements: Vec<_> =
+                    (0..count).map(|_| self.value(element, &[])).collect::<Option<_>>()?;
+                Value::array(lengths.to_vec(), |offset| elements[offset].clone())
+            }
+        })
+    }
+
+    fn favourite(&mut self, fits: impl Fn(&Value) -> bool) -> Option<Value> {
+        let fitting: Vec<_> = self.favourites.iter().filter(|it| fits(it)).collect();
+        self.rng.choice(fitting).filter(|_| self.rng.u8(..3) == 0).cloned()
+    }
+
+    fn small_integer(&mut self) -> BigInt {
+        let range = [0..=2, 0..=5, 1..=4, -3..=3, -3..=3, -10..=10, -100..=100]
+            [self.rng.usize(..7)]
+        .clone();
+        self.rng.i32(range).into()
+    }
+}
+
+pub(super) fn procedure_value(routine: RoutineId) -> Value {
+    Value::Procedure(Rc::new(Closure { routine, constants: Vec::new() }))
+}
+
+/// Only top-level ones, which hold no constants.
+pub(super) fn procedures_of_type(program: &Program, ty: &Type) -> Vec<RoutineId> {
+    let fitting = program.routines().filter(|(_, routine)| {
+        let signature = routine
+            .parameters
+            .iter()
+            .map(|&it| (program[it].role.passing(), program[it].ty.clone()));
+        routine.kind == RoutineKind::Procedure { partial: false }
+            && (routine.parent, routine.result) == (None, None)
+            && routine.imports.is_empty()
+            && signature.eq(ty.parameters().iter().cloned())
+    });
+    fitting.map(|(id, _)| id).collect()
+}

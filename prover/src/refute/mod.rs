@@ -1,0 +1,91 @@
+//! Searches for a run that fails a given obligation. Models and random draws only suggest inputs:
+//! what counts is that the interpreter ran them and saw the failure.
+
+mod counterexample;
+mod layout;
+mod model;
+mod random;
+mod shrink;
+mod tour;
+mod trial;
+
+pub use counterexample::Counterexample;
+pub use model::{Reader, probe};
+pub use tour::Tour;
+
+use vcgen_logic::{Probe, Term};
+use vcgen_solver::Model;
+use vcgen_specs::Span;
+use vcgen_specs::aliases::Combination;
+use vcgen_specs::program::{ObligationKind, RoutineId};
+
+use crate::lower::{Case, Lowered, Task, lower};
+use trial::Candidate;
+
+const FIRST_DRAWS: u64 = 24;
+const FURTHER_DRAWS: u64 = 600;
+/// How often loops are unrolled, in turn.
+const UNROLLINGS: [usize; 3] = [2, 6, 20];
+
+/// Gives values to the probes under which the assertions may hold.
+pub type Oracle<'a> = &'a dyn Fn(&mut Lowered, &[Term], &[Probe<Term>]) -> Option<Model>;
+
+/// A top-level routine, entered under one combination.
+pub struct Entry<'a> {
+    pub task: Task<'a>,
+    pub combination: Combination,
+}
+
+/// An obligation under one combination.
+pub struct Target<'a> {
+    /// Of the routine in whose proof it arises.
+    pub entry: Entry<'a>,
+    pub kind: ObligationKind,
+    pub span: Span,
+    pub aliased: RoutineId,
+    pub aliasing: Combination,
+}
+
+impl Target<'_> {
+    /// Cheap enough to try before the costly attempts at a proof. `violation` says that it fails.
+    pub fn glance(
+        &self,
+        lowered: &mut Lowered,
+        violation: &[Term],
+        oracle: Oracle,
+    ) -> Option<Counterexample> {
+        let found =
+            self.by_chance(0..FIRST_DRAWS).or_else(|| self.by_model(lowered, violation, oracle));
+        found.and_then(|it| self.present(it))
+    }
+
+    /// For when the solver is out of its depth, so that its models are not worth asking for.
+    pub fn guess(&self) -> Option<Counterexample> {
+        self.by_chance(0..FIRST_DRAWS + FURTHER_DRAWS).and_then(|it| self.present(it))
+    }
+
+    /// For when the model's state is one that annotations allow, but no run reaches.
+    pub fn search(&self, has_loops: bool, oracle: Oracle) -> Option<Counterexample> {
+        let unrolled = || {
+            let case = &Case {
+                combination: Some(self.entry.combination.clone()),
+                ..*self.entry.task.case
+            };
+            UNROLLINGS.into_iter().filter(|_| has_loops).find_map(|depth| {
+                let mut lowered = lower(Task { case, unrolling: Some(depth), ..self.entry.task });
+                let checks = lowered.checks.iter();
+                let is_target: Vec<_> =
+                    checks.map(|it| (it.claim.kind(), it.span) == (self.kind, self.span)).collect();
+                let violation = lowered.violation(|it| is_target[it]);
+                self.by_model(&mut lowered, &violation, oracle)
+            })
+        };
+        let found = self.by_chance(FIRST_DRAWS..FIRST_DRAWS + FURTHER_DRAWS).or_else(unrolled);
+        found.and_then(|it| self.present(it))
+    }
+
+    fn present(&self, found: Candidate) -> Option<Counterexample> {
+        let smallest = self.shrink(found);
+        self.counterexample(smallest)
+    }
+}

@@ -1,0 +1,76 @@
+//! Finds what a run was asked to prove, but that holds nothing to prove.
+
+use std::collections::BTreeSet;
+use std::panic::{self, AssertUnwindSafe};
+
+use rustc_hash::FxHashSet;
+use vcgen_specs::FileId;
+use vcgen_specs::program::{RoutineId, RoutineKind};
+
+use super::{Options, reported_routines};
+use crate::lower::{Setting, Standing, Task, cases, lower};
+use crate::subject::Subject;
+
+#[derive(Clone, Copy)]
+pub enum Empty<'a> {
+    /// By its name in reports.
+    File(&'a str),
+    /// A name given to `--only`.
+    Selection(&'a str),
+}
+
+/// The same for every shard of a run.
+pub fn empty_requests<'a>(subjects: &[Subject<'a>], options: &'a Options) -> Vec<Empty<'a>> {
+    if options.only.is_empty() {
+        return empty_files(subjects, options);
+    }
+    let own = reported_routines(subjects, &[], None);
+    let is_empty = |name: &&String| {
+        !subjects.iter().zip(&own).any(|(subject, routines)| {
+            let named = routines.iter().copied().filter(|&id| subject.program[id].name == **name);
+            has_body(*subject, named, options)
+        })
+    };
+    let names = BTreeSet::from_iter(&options.only);
+    names.into_iter().filter(is_empty).map(|name| Empty::Selection(name)).collect()
+}
+
+/// A file is not empty if it is part of a program that has a body, as a file of types often is.
+fn empty_files<'a>(subjects: &[Subject<'a>], options: &Options) -> Vec<Empty<'a>> {
+    let mut needed = FxHashSet::default();
+    for &subject @ Subject { program, sources } in subjects {
+        let is_proved_here = |file: FileId| file == FileId::ROOT || !sources[file].is_standard;
+        let routines = program.routines().filter(|(_, routine)| is_proved_here(routine.span.file));
+        if has_body(subject, routines.map(|(id, _)| id), options) {
+            needed.extend(sources.files().map(|(_, file)| &file.identity));
+        }
+    }
+    let roots = subjects.iter().map(|subject| &subject.sources[FileId::ROOT]);
+    let empty = roots.filter(|root| !needed.contains(&root.identity));
+    empty.map(|root| Empty::File(&root.name)).collect()
+}
+
+/// Whether a report would show one of the routines.
+fn has_body(
+    Subject { program, sources }: Subject,
+    routines: impl Iterator<Item = RoutineId>,
+    options: &Options,
+) -> bool {
+    let routines = Vec::from_iter(routines);
+    let may_be_idle =
+        |id: &RoutineId| matches!(program[*id].kind, RoutineKind::Constant | RoutineKind::Program);
+    if routines.is_empty() || !routines.iter().all(may_be_idle) {
+        return !routines.is_empty();
+    }
+    let setting = &Setting::new(program, sources, options.correctness);
+    let can_fail = |id| {
+        let has_check =
+            |case| !lower(Task::new(setting, id, &case, &|_| Standing::Proved)).checks.is_empty();
+        // The proof would break as well, and report the body with an error.
+        panic::catch_unwind(AssertUnwindSafe(|| cases(setting, id).into_iter().any(has_check)))
+            .unwrap_or(true)
+    };
+    routines
+        .into_iter()
+        .any(|id| !setting.needs_no_proof(id) && (id == program.main || can_fail(id)))
+}
