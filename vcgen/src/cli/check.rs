@@ -4,7 +4,6 @@ use std::io;
 
 use super::flags::Denial;
 use super::gate::{Gate, conclude};
-use super::programs::check_all;
 use super::{Exit, Output};
 use crate::report::{Collector, Message};
 
@@ -24,7 +23,7 @@ pub(super) fn run(Arguments { mut gate }: Arguments, output: &Output) -> io::Res
         collector.add_error(Message::general(message.to_owned()));
     }
     let settings = gate.prepare(&mut collector);
-    check_all(&settings.paths, &mut collector);
+    gate.read_programs(&settings, &mut collector);
     let (mut report, texts) = collector.into_checked();
     conclude(&mut report, &settings.deny);
     gate.delivery.send(&report, &texts, None, output)

@@ -21,6 +21,9 @@ pub(super) struct Delivery {
     /// Also write the report to a file, in this form (repeatable)
     #[arg(long = "report", value_name = "FORMAT=PATH", value_parser = ReportFile::parse)]
     files: Vec<ReportFile>,
+    /// Standard output goes to an input, so nothing may be printed.
+    #[arg(skip)]
+    is_muted: bool,
 }
 
 #[derive(Clone)]
@@ -30,18 +33,19 @@ struct ReportFile {
 }
 
 impl Delivery {
-    /// Gives up the files that cannot be written, with an error for each.
-    pub(super) fn prepare(&mut self) -> Vec<Message> {
-        let (mut taken, mut errors) = (FxHashSet::default(), Vec::new());
+    /// Gives up the destinations that cannot or must not be written, with an error for each.
+    pub(super) fn prepare(&mut self, inputs: &Inputs) -> Vec<Message> {
+        let mut errors = Vec::from_iter(inputs.clash_with_standard_output());
+        self.is_muted = !errors.is_empty();
+        let mut taken = FxHashSet::default();
         self.files.retain(|ReportFile { path, .. }| {
-            let checked =
-                Destination::apart_from(&Inputs::default(), path).and_then(|destination| {
-                    if taken.insert(destination.path().to_owned()) {
-                        destination.rehearse()
-                    } else {
-                        Err(io::Error::other("it is named for two reports"))
-                    }
-                });
+            let checked = Destination::apart_from(inputs, path).and_then(|destination| {
+                if taken.insert(destination.path().to_owned()) {
+                    destination.rehearse()
+                } else {
+                    Err(io::Error::other("it is named for two reports"))
+                }
+            });
             checked.map_err(|error| errors.push(unwritable(path, &error))).is_ok()
         });
         errors
@@ -73,6 +77,7 @@ impl Delivery {
             }
         }
         match (self.format, &shard_file) {
+            _ if self.is_muted => drop(output.messages(report, texts)?),
             (Format::Json, Some(it)) => output.json(it)?,
             _ => drop(output.report(report, texts, self.format)?),
         }

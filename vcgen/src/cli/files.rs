@@ -11,37 +11,78 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
 use walkdir::WalkDir;
 
-use crate::report::{Message, tidy};
+use crate::report::{Collector, Message, Warning, tidy};
 
 const STANDARD_INPUT: &str = "<stdin>";
 
 /// The path itself or, for a folder, every `.acl` file below it, in sorted order.
-pub(super) fn expand(path: &Path) -> Vec<Result<PathBuf, Message>> {
+pub(super) fn expand(path: &Path, collector: &mut Collector) -> Vec<PathBuf> {
     if is_standard_input(path) || !path.is_dir() {
-        return vec![Ok(path.to_owned())];
+        return vec![path.to_owned()];
     }
     let mut found = Vec::new();
-    for entry in WalkDir::new(path).follow_links(true).sort_by_file_name() {
-        match entry {
-            Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
-                found.push(Ok(entry.into_path()));
-            }
-            Ok(_) => {}
-            Err(error) => {
-                // A link back to a folder above is no I/O error. Neither it nor a dangling link
-                // of another name hides a source file.
-                let at = error.path().unwrap_or(path);
-                if let Some(cause) = error.io_error().filter(|_| is_source(at) || at.is_dir()) {
-                    found.push(Err(unreadable(at, cause)));
-                }
-            }
-        }
-    }
+    walk(path, path, &mut found, collector);
     if found.is_empty() {
         let name = path.to_string_lossy();
-        found.push(Err(Message::about_file(&name, format!("there is no .acl file in `{name}`"))));
+        collector
+            .add_error(Message::about_file(&name, format!("there is no .acl file in `{name}`")));
     }
     found
+        .into_iter()
+        .filter_map(|file| file.map_err(|error| collector.add_error(error)).ok())
+        .collect()
+}
+
+/// Follows links itself, since `walkdir` does not name one to a folder that it cannot open.
+fn walk(
+    root: &Path,
+    folder: &Path,
+    found: &mut Vec<Result<PathBuf, Message>>,
+    collector: &mut Collector,
+) {
+    for entry in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
+        let entry = match entry {
+            Ok(entry) if entry.file_type().is_dir() => continue,
+            Ok(entry) => entry,
+            Err(error) => {
+                if let Some(cause) = error.io_error() {
+                    found.push(Err(unreadable(error.path().unwrap_or(folder), cause)));
+                }
+                continue;
+            }
+        };
+        let path = entry.path();
+        if !is_source(path) && !entry.path_is_symlink() {
+            continue;
+        }
+        match fs::metadata(path) {
+            Ok(target) if target.is_dir() => {
+                let mut above =
+                    path.ancestors().skip(1).take_while(|above| above.starts_with(root));
+                if above.all(|above| FileIdentity::at(above) != Some(FileIdentity::of(&target))) {
+                    walk(root, path, found, collector);
+                }
+            }
+            Ok(_) if !is_source(path) => {}
+            Ok(target) if target.is_file() => found.push(Ok(entry.into_path())),
+            Ok(_) => {
+                found.push(Err(unreadable(path, &io::Error::other("it is not a regular file"))))
+            }
+            Err(error) if is_source(path) || error.kind() == io::ErrorKind::PermissionDenied => {
+                found.push(Err(unreadable(path, &error)));
+            }
+            Err(error) => collector.add_warning(broken_link(path, &error)),
+        }
+    }
+}
+
+/// Nothing tells whether it led to a folder of programs.
+fn broken_link(path: &Path, error: &io::Error) -> Warning {
+    let name = path.to_string_lossy();
+    let text = format!("the link `{name}` is passed over: {}", cause(error));
+    let help = "mend the link or remove it".to_owned();
+    let message = Message::about_file(&name, text).with_help(Some(help));
+    Warning { code: "broken-link".to_owned(), message }
 }
 
 pub(super) fn is_source(path: &Path) -> bool {

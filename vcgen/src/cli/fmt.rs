@@ -25,11 +25,8 @@ pub(super) fn run(Arguments { paths, check }: Arguments, output: &Output) -> io:
     let mut collector = Collector::default();
     let mut seen = FxHashSet::default();
     let mut exit = Exit::Success;
-    for found in paths.iter().flat_map(|path| expand(path)) {
-        let Ok(path) = found.map_err(|error| collector.add_error(error)) else { continue };
-        if !seen.insert(real_path(&path)) {
-            continue;
-        }
+    let files: Vec<_> = paths.iter().flat_map(|path| expand(path, &mut collector)).collect();
+    for path in files.into_iter().filter(|path| seen.insert(real_path(path))) {
         let Some((source, formatted)) = format(&path, &mut collector) else { continue };
         let differs = formatted != source.text();
         if check {
@@ -43,11 +40,10 @@ pub(super) fn run(Arguments { paths, check }: Arguments, output: &Output) -> io:
             collector.add_error(Message::about_file(&source.name, error));
         }
     }
-    if !collector.has_errors() {
-        return Ok(exit);
-    }
+    let has_errors = collector.has_errors();
     let (report, texts) = collector.into_checked();
-    output.messages(&report, &texts)
+    let after_errors = output.messages(&report, &texts)?;
+    Ok(if has_errors { after_errors } else { exit })
 }
 
 /// The file as it is, and its new text. `None` only after an error.

@@ -1,9 +1,12 @@
 //! What the commands that a merge can be gated on share: their inputs, denials and reports.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::delivery::Delivery;
+use super::files::Disk;
 use super::flags::Denial;
+use super::programs::{CheckedProgram, check_all};
 use super::settings::{Settings, SettingsFile};
 use crate::report::{Collector, Message, Report, Verdict};
 
@@ -22,22 +25,38 @@ pub(super) struct Gate {
 }
 
 impl Gate {
-    /// The file's settings, under these flags. After an error they name no path to work on.
-    pub(super) fn prepare(&mut self, collector: &mut Collector) -> Settings {
-        let mut errors = self.delivery.prepare();
-        let mut settings = self.settings.read().map_err(|it| errors.push(*it)).unwrap_or_default();
+    /// The file's settings, under these flags.
+    pub(super) fn prepare(&self, collector: &mut Collector) -> Settings {
+        let read = self.settings.read().map_err(|error| collector.add_error(*error));
+        let (is_read, mut settings) = (read.is_ok(), read.unwrap_or_default());
         let chosen = if self.deny.is_empty() { &settings.deny } else { &self.deny };
         settings.deny = Denial::ALL.into_iter().filter(|it| chosen.contains(it)).collect();
-        if !errors.is_empty() {
-            settings.paths.clear();
-        } else if !self.paths.is_empty() {
+        if !self.paths.is_empty() {
             settings.paths = self.paths.clone();
-        } else if settings.paths.is_empty() {
+        } else if is_read && settings.paths.is_empty() {
             let help = "name a file or a folder, or set `paths` in vcgen.toml".to_owned();
-            errors.push(Message::general("no PATH is given".to_owned()).with_help(Some(help)));
+            collector
+                .add_error(Message::general("no PATH is given".to_owned()).with_help(Some(help)));
         }
-        errors.into_iter().for_each(|error| collector.add_error(error));
         settings
+    }
+
+    /// As `check_all`, but with no program if the settings or a report's path are bad. The files
+    /// are read even then, since only that tells which of them the reports must keep off.
+    pub(super) fn read_programs(
+        &mut self,
+        settings: &Settings,
+        collector: &mut Collector,
+    ) -> (Vec<CheckedProgram>, BTreeMap<String, String>) {
+        let (disk, is_misconfigured) = (Disk::default(), collector.has_errors());
+        self.settings.path().iter().for_each(|path| disk.inputs.add(path));
+        let (mut programs, texts) = check_all(&disk, &settings.paths, collector);
+        let refusals = self.delivery.prepare(&disk.inputs);
+        if is_misconfigured || !refusals.is_empty() {
+            programs.clear();
+        }
+        refusals.into_iter().for_each(|error| collector.add_error(error));
+        (programs, texts)
     }
 }
 

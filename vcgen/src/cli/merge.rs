@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::delivery::Delivery;
+use super::files::Inputs;
 use super::shards::{Part, fault, join};
 use super::{Exit, Output};
 use crate::report::{Collector, Message};
@@ -18,7 +19,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit> {
-    let mut errors = arguments.delivery.prepare();
+    let inputs = Inputs::default();
+    arguments.shards.iter().for_each(|shard| inputs.add(shard));
+    let mut errors = arguments.delivery.prepare(&inputs);
     let read = |path: &PathBuf| Part::read(path).map_err(|error| errors.push(*error)).ok();
     let mut parts: Vec<_> = arguments.shards.iter().filter_map(read).collect();
     parts.sort_by_key(|it| it.shard.index);

@@ -25,27 +25,22 @@ impl CheckedProgram {
 /// The programs that have no static error. A file that is named twice is read once.
 /// With them comes the text of every file that was read, by name.
 pub(super) fn check_all(
+    disk: &Disk,
     paths: &[PathBuf],
     collector: &mut Collector,
 ) -> (Vec<CheckedProgram>, BTreeMap<String, String>) {
     let mut texts = BTreeMap::new();
     let mut seen = FxHashSet::default();
     let mut programs = Vec::new();
-    for found in paths.iter().flat_map(|path| expand(path)) {
-        match found {
-            Ok(path) if seen.insert(real_path(&path)) => {
-                let Some(Checked { sources, program, .. }) =
-                    read(&Disk::default(), &path, collector)
-                else {
-                    continue;
-                };
-                for (_, file) in sources.files() {
-                    texts.entry(file.name.clone()).or_insert_with(|| file.text().to_owned());
-                }
-                programs.extend(program.map(|program| CheckedProgram { program, sources }));
+    for given in paths {
+        for path in expand(given, collector).iter().filter(|path| seen.insert(real_path(path))) {
+            let Some(Checked { sources, program, .. }) = read(disk, path, collector) else {
+                continue;
+            };
+            for (_, file) in sources.files() {
+                texts.entry(file.name.clone()).or_insert_with(|| file.text().to_owned());
             }
-            Ok(_) => {}
-            Err(error) => collector.add_error(error),
+            programs.extend(program.map(|program| CheckedProgram { program, sources }));
         }
     }
     (programs, texts)

@@ -41,11 +41,12 @@ pub(super) struct Settings {
 }
 
 impl SettingsFile {
+    pub(super) fn path(&self) -> Option<PathBuf> {
+        self.config.clone().or_else(|| if self.no_config { None } else { find() })
+    }
+
     pub(super) fn read(&self) -> Result<Settings, Box<Message>> {
-        let Some(path) = self.config.clone().or_else(|| if self.no_config { None } else { find() })
-        else {
-            return Ok(Settings::default());
-        };
+        let Some(path) = self.path() else { return Ok(Settings::default()) };
         let name = path.to_string_lossy();
         let refuse = |why| Message::about_file(&name, format!("cannot read `{name}`: {why}"));
         // Opening a pipe could wait for ever.

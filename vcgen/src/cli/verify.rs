@@ -4,7 +4,7 @@ use std::io;
 
 use super::flags::Selection;
 use super::gate::{Gate, conclude, order_findings};
-use super::programs::{CheckedProgram, check_all};
+use super::programs::CheckedProgram;
 use super::progress::Progress;
 use super::proving::Proving;
 use super::settings::Settings;
@@ -45,7 +45,7 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     let settings = arguments.gate.prepare(&mut collector);
     arguments.selection.mode = arguments.selection.mode.or(settings.mode);
     let mut options = arguments.options(&settings)?;
-    let (programs, sources) = check_all(&settings.paths, &mut collector);
+    let (programs, sources) = arguments.gate.read_programs(&settings, &mut collector);
     let mut subjects: Vec<_> = programs.iter().map(CheckedProgram::subject).collect();
     let unmatched = arguments.selection.unmatched(&subjects);
     // After an error, the name may be in a file that was rejected.

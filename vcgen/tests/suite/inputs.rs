@@ -13,6 +13,10 @@ pub(crate) fn trials() -> Vec<Trial> {
     crate::trials![
         every_encoding_gives_the_same_report,
         a_folder_is_walked_in_order,
+        a_broken_link_in_a_folder_is_a_warning,
+        a_folder_that_may_not_be_searched_is_an_error,
+        the_extension_may_be_in_any_case,
+        a_pipe_in_a_folder_is_an_error,
         a_file_named_twice_is_read_once,
         a_path_with_no_source_is_bad_input,
         a_bad_file_does_not_stop_the_others,
@@ -64,6 +68,46 @@ fn a_folder_is_walked_in_order() {
     );
     symlink("nowhere", sandbox.path("d/dangling.acl")).unwrap();
     sandbox.run("check d").exits(2).complains("d/dangling.acl");
+}
+
+fn a_broken_link_in_a_folder_is_a_warning() {
+    for target in ["../gone", "link", "a.acl/below"] {
+        let sandbox = Sandbox::new().with("d/a.acl", "assert true\n");
+        sandbox.run("check --deny warnings d").exits(0);
+        symlink(target, sandbox.path("d/link")).unwrap();
+        let warnings = &sandbox.run("verify --format json d").exits(0).json()["warnings"];
+        assert_eq!(column(warnings, "code"), json!(["broken-link"]));
+        assert_eq!(column(warnings, "file"), json!(["d/link"]));
+        sandbox.run("check --deny warnings d").exits(1);
+        sandbox.run("fmt d").exits(0).complains("the link `d/link` is passed over");
+    }
+}
+
+fn a_folder_that_may_not_be_searched_is_an_error() {
+    let sandbox = Sandbox::new().with("d/a.acl", "skip").with("d/shut/in/b.acl", "skip");
+    let sandbox = sandbox.with("e/a.acl", "skip").with("f/a.acl", "skip");
+    sandbox.shell("ln -s ../d/shut e/link && ln -s ../d/shut/in f/link").exits(0);
+    sandbox.run_unprivileged("check d e f").exits(0);
+    for mode in ["000", "444"] {
+        sandbox.shell(&format!("chmod {mode} d/shut")).exits(0);
+        let runs = ["d/shut", "e/link", "f/link"]
+            .map(|path| (path, sandbox.run_unprivileged(&format!("check {}", &path[..1]))));
+        sandbox.shell("chmod 755 d/shut").exits(0);
+        for (path, run) in runs {
+            run.exits(2).complains(&format!("cannot read `{path}")).complains("permission denied");
+        }
+    }
+}
+
+fn the_extension_may_be_in_any_case() {
+    let sandbox = Sandbox::of("assert true").with("B.ACL", "assert false").with("c.Acl", "skip");
+    let report = sandbox.run("verify --format json .").exits(1).json();
+    assert_eq!(report["files"], json!(["./B.ACL", "./a.acl", "./c.Acl"]));
+}
+
+fn a_pipe_in_a_folder_is_an_error() {
+    let run = Sandbox::of("skip").shell("mkfifo pipe.acl && vcgen check .");
+    run.exits(2).complains("`./pipe.acl`: it is not a regular file");
 }
 
 fn a_file_named_twice_is_read_once() {

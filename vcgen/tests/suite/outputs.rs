@@ -8,10 +8,12 @@ use libtest_mimic::Trial;
 use rustix::fs::{XattrFlags, getxattr, setxattr};
 use rustix::process::{Pid, Signal, geteuid, kill_process};
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, items};
 
 pub(crate) fn trials() -> Vec<Trial> {
     crate::trials![
+        no_report_lands_on_an_input,
+        no_merged_report_lands_on_a_shard,
         no_report_takes_the_name_of_a_program_or_the_settings,
         no_report_replaces_a_redirected_stream,
         no_export_lands_on_an_input,
@@ -42,6 +44,59 @@ fn has_partial_file(sandbox: &Sandbox) -> bool {
     let mut names =
         fs::read_dir(sandbox.path(".")).unwrap().map(|entry| entry.unwrap().file_name());
     names.any(|name| name.to_string_lossy().starts_with(".vcgen"))
+}
+
+fn no_report_lands_on_an_input() {
+    let files = [
+        ("main", "include \"library\"; assert true"),
+        ("library", "fun one(): int { 1 }"),
+        ("rejected", "include \"library\"; assert ("),
+        ("found/behind", "assert true"),
+        ("twinned", "assert true"),
+        ("settings", "paths = ['main']"),
+        ("bad", "jobs = 0"),
+    ];
+    let sandbox =
+        files.iter().fold(Sandbox::new(), |sandbox, (name, text)| sandbox.with(name, text));
+    sandbox.shell("ln -s main link && ln twinned twin && ln -s behind found/a.acl").exits(0);
+    for (path, arguments) in [
+        ("main", "main"),
+        ("$PWD/found/../main", "main"),
+        ("absent/../main", "main"),
+        ("link", "main"),
+        ("main", "link"),
+        ("twin", "twinned"),
+        ("library", "main"),
+        ("library", "rejected"),
+        ("found/behind", "found"),
+        ("main", "- <main"),
+        ("/dev/stdin", "- <main"),
+        ("main", "/dev/stdin <main"),
+        ("main", "--config settings"),
+        ("settings", "--config settings"),
+        ("bad", "--config bad main"),
+        ("library", "--config bad main"),
+    ] {
+        for command in ["verify", "check"] {
+            let line = format!("vcgen {command} --format json --report json={path} {arguments}");
+            let report = sandbox.shell(&line).exits(2).prints("it is an input of this run").json();
+            assert!(items(&report["bodies"]).is_empty(), "{line}");
+            assert!(files.iter().all(|(name, text)| sandbox.read(name) == *text), "{line}");
+        }
+    }
+    sandbox.run("verify main --report json=rejected").exits(0);
+    assert!(sandbox.read("rejected").starts_with('{'));
+}
+
+fn no_merged_report_lands_on_a_shard() {
+    let sandbox = Sandbox::of("assert true");
+    sandbox.run("verify a.acl --shard 1/1 --report json=1.json").exits(0);
+    let shard = sandbox.read("1.json");
+    for output in ["--report junit=./1.json", ">>1.json"] {
+        let run = sandbox.shell(&format!("vcgen merge 1.json {output}"));
+        run.exits(2).complains("an input of this run");
+        assert_eq!(sandbox.read("1.json"), shard);
+    }
 }
 
 fn no_report_takes_the_name_of_a_program_or_the_settings() {
@@ -82,8 +137,17 @@ fn no_export_lands_on_an_input() {
 
 fn nothing_is_printed_into_an_input() {
     let sandbox = with_program();
-    let commands =
-        ["vc", "infer", "derive", "run", "aliases --format json", "fmt --check", "fmt - <"];
+    let commands = [
+        "verify",
+        "check --format json",
+        "vc",
+        "infer",
+        "derive",
+        "run",
+        "aliases --format json",
+        "fmt --check",
+        "fmt - <",
+    ];
     for command in commands {
         let run = sandbox.shell(&format!("vcgen {command} a.acl >>a.acl"));
         run.exits(2).complains("standard output goes to an input");
