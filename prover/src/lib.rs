@@ -9,6 +9,5 @@ pub mod execute;
 pub mod infer;
 pub mod lower;
 pub mod refute;
-pub mod subject;
 pub mod verify;
 pub mod wording;

@@ -16,6 +16,7 @@ mod recheck;
 mod source;
 mod stack;
 pub mod syntax;
+mod unit;
 
 pub use check::{Checked, check};
 pub use diagnostic::{Diagnostic, Label, Severity};
@@ -24,3 +25,4 @@ pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
 pub use stack::{NoStack, spawn_if_room, stack_size, with_large_stack};
+pub use unit::CompilationUnit;

@@ -6,11 +6,11 @@
 mod listing;
 
 use vcgen_logic::{Effort, Query, Question, Term};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{Correctness, RoutineId};
 
 use crate::lower::{Lowered, Part, Setting, Standing, Task, Unsupported, cases, lower, textbook};
-use crate::subject::Subject;
 use crate::verify::{outermost, reported_routines};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,15 +30,15 @@ pub struct BodyConditions {
 }
 
 pub fn conditions(
-    subject: Subject,
+    unit: CompilationUnit,
     correctness: Correctness,
     only: &[String],
     style: Style,
 ) -> Vec<BodyConditions> {
-    let setting = &Setting::new(subject.program, subject.sources, correctness);
-    let reported = reported_routines(&[subject], only, None).remove(0);
+    let setting = &Setting::new(unit.program, unit.sources, correctness);
+    let reported = reported_routines(&[unit], only, None).remove(0);
     let mut bodies = Vec::new();
-    for routine in outermost(subject.program, &reported) {
+    for routine in outermost(unit.program, &reported) {
         if setting.needs_no_proof(routine) {
             continue;
         }
@@ -50,7 +50,7 @@ pub fn conditions(
                 Style::Textbook => in_textbook_style(task),
             };
             let aliasing = match (&case.combination, case.part) {
-                (Some(it), _) => AliasSpace::new(subject.program, routine).header(it),
+                (Some(it), _) => AliasSpace::new(unit.program, routine).header(it),
                 (None, Part::Body(_)) => Some("any combination that runs it".to_owned()),
                 (None, Part::Coverage) => Some("any combination that has no body".to_owned()),
             };

@@ -12,7 +12,7 @@ use std::cmp::Reverse;
 
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{ObligationKind, Program, RoutineId, RoutineKind};
-use vcgen_specs::{FileId, Span, recheck};
+use vcgen_specs::{CompilationUnit, FileId, Span, recheck};
 
 pub use candidates::Method;
 
@@ -20,7 +20,6 @@ use self::layout::Layout;
 use self::overlap::Overlap;
 use self::probes::Inputs;
 use self::trial::{Bench, obligations};
-use crate::subject::Subject;
 use crate::verify::{Options, reported_routines};
 
 /// How many alternatives one procedure may lack. Six references of one type need 202.
@@ -65,9 +64,9 @@ pub struct SolverFault(pub String);
 
 /// For the root file's procedures that `options.only` selects and that lack a body, in the order
 /// of their edits.
-pub fn derive(subject: Subject, options: &Options) -> Result<Vec<Derivation>, SolverFault> {
-    let Subject { program, sources } = subject;
-    let mut selected = Vec::from_iter(reported_routines(&[subject], &options.only, None).remove(0));
+pub fn derive(unit: CompilationUnit, options: &Options) -> Result<Vec<Derivation>, SolverFault> {
+    let CompilationUnit { program, sources } = unit;
+    let mut selected = Vec::from_iter(reported_routines(&[unit], &options.only, None).remove(0));
     selected.retain(|&id| {
         let routine = &program[id];
         routine.span.file == FileId::ROOT && matches!(routine.kind, RoutineKind::Procedure { .. })
@@ -77,8 +76,8 @@ pub fn derive(subject: Subject, options: &Options) -> Result<Vec<Derivation>, So
     let (mut derivations, mut edited) = (Vec::new(), None);
     for routine in selected {
         let current = match &edited {
-            Some((program, sources)) => Subject { program, sources },
-            None => subject,
+            Some((program, sources)) => CompilationUnit { program, sources },
+            None => unit,
         };
         let Some(id) = named_at(current.program, program[routine].name_span) else { continue };
         let Some(derivation) = derive_one(current, id, options)? else { continue };
@@ -106,16 +105,16 @@ fn named_at(program: &Program, name: Span) -> Option<RoutineId> {
 }
 
 fn derive_one(
-    subject: Subject,
+    unit: CompilationUnit,
     id: RoutineId,
     options: &Options,
 ) -> Result<Option<Derivation>, SolverFault> {
-    let missing = missing(subject.program, id);
+    let missing = missing(unit.program, id);
     if missing.as_ref().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
-    let layout = Layout::after(subject.sources[FileId::ROOT].text(), subject.program[id].span);
-    let bench = Bench { subject, id, offset: layout.offset, options };
+    let layout = Layout::after(unit.sources[FileId::ROOT].text(), unit.program[id].span);
+    let bench = Bench { unit, id, offset: layout.offset, options };
     let present = bench.present()?;
     let failed = obligations(&present).filter(|it| it.failure().is_some());
     let (uncovered, others): (Vec<_>, Vec<_>) =

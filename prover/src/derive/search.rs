@@ -45,7 +45,7 @@ pub(super) fn search(
         for ((open, text), body) in open.into_iter().zip(texts).zip(bodies) {
             if is_proved(&body) {
                 open.chosen = Some((open.candidates[round].0, text));
-            } else if bench.subject.program[bench.id].parent.is_none() {
+            } else if bench.unit.program[bench.id].parent.is_none() {
                 open.note_witnesses(body.as_slice());
             }
         }
@@ -97,7 +97,7 @@ fn find_contradictions(
         for open in all.iter_mut().filter(|it| it.chosen.is_none() && it.contradiction.is_none()) {
             let inputs = [Inputs::new()].into_iter().chain(open.witnesses.clone()).nth(round);
             let Some(inputs) = inputs else { continue };
-            let probe = no_result_fits(&open.overlap, bench.subject.sources, &inputs);
+            let probe = no_result_fits(&open.overlap, bench.unit.sources, &inputs);
             texts.push(layout.alternative(&open.overlap.header, &probe));
             probed.push((open, inputs));
         }

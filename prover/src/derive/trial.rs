@@ -4,17 +4,16 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use vcgen_specs::program::{ObligationKind, Program, RoutineId};
-use vcgen_specs::{FileId, Severity, Span, recheck};
+use vcgen_specs::{CompilationUnit, FileId, Severity, Span, recheck};
 
 use super::{SolverFault, named_at};
-use crate::subject::Subject;
 use crate::verify::{
     BodyOutcome, FailureStatus, Obligation, Options, Outcome, dependencies, verify,
 };
 
 /// One procedure of the root file.
 pub(super) struct Bench<'a> {
-    pub(super) subject: Subject<'a>,
+    pub(super) unit: CompilationUnit<'a>,
     pub(super) id: RoutineId,
     /// Where alternatives are inserted.
     pub(super) offset: usize,
@@ -37,13 +36,13 @@ pub(super) fn is_proved(body: &Option<BodyOutcome>) -> bool {
 impl Bench<'_> {
     /// The procedure's bodies as they stand.
     pub(super) fn present(&self) -> Result<Vec<BodyOutcome>, SolverFault> {
-        let name = self.subject.program[self.id].name.clone();
-        let bodies = self.prove(self.subject, vec![name])?.bodies;
+        let name = self.unit.program[self.id].name.clone();
+        let bodies = self.prove(self.unit, vec![name])?.bodies;
         Ok(bodies.into_iter().filter(|it| it.routine == self.id).collect())
     }
 
-    fn prove(&self, subject: Subject, only: Vec<String>) -> Result<Outcome, SolverFault> {
-        let outcome = verify(&[subject], &Options { only, ..self.options.clone() }).remove(0);
+    fn prove(&self, unit: CompilationUnit, only: Vec<String>) -> Result<Outcome, SolverFault> {
+        let outcome = verify(&[unit], &Options { only, ..self.options.clone() }).remove(0);
         let fault = obligations(&outcome.bodies)
             .filter_map(Obligation::failure)
             .find(|it| it.status == FailureStatus::Error)
@@ -57,7 +56,7 @@ impl Bench<'_> {
         let mut trial = Trial { bodies, group: Vec::new(), failures: BTreeSet::new() };
         let mut live = Vec::from_iter(0..alternatives.len());
         while !live.is_empty() {
-            let mut text = self.subject.sources[FileId::ROOT].text().to_owned();
+            let mut text = self.unit.sources[FileId::ROOT].text().to_owned();
             let tail = text.split_off(self.offset);
             let mut ranges: Vec<Range<usize>> = Vec::new();
             for &position in &live {
@@ -65,7 +64,7 @@ impl Bench<'_> {
                 text += &alternatives[position];
             }
             let added = self.offset..text.len();
-            let checked = recheck(self.subject.sources, FileId::ROOT, text + &tail);
+            let checked = recheck(self.unit.sources, FileId::ROOT, text + &tail);
             let Some(program) = &checked.program else {
                 let errors = checked.diagnostics.iter().filter(|it| it.severity == Severity::Error);
                 let starts: Vec<_> = errors.map(|it| it.primary.span.start as usize).collect();
@@ -77,12 +76,12 @@ impl Bench<'_> {
                 live.retain(|_| ranges.next().is_some_and(is_clean));
                 continue;
             };
-            let original = &self.subject.program[self.id];
+            let original = &self.unit.program[self.id];
             let Some(id) = named_at(program, original.name_span) else { break };
             trial.group = recursion_group(program, id);
-            let subject = Subject { program, sources: &checked.sources };
+            let unit = CompilationUnit { program, sources: &checked.sources };
             let (new, old): (Vec<_>, Vec<_>) =
-                self.prove(subject, trial.group.clone())?.bodies.into_iter().partition(|it| {
+                self.prove(unit, trial.group.clone())?.bodies.into_iter().partition(|it| {
                     it.routine == id && it.alternative >= Some(original.alternatives().len())
                 });
             for body in new {
@@ -105,7 +104,7 @@ impl Bench<'_> {
         if trial.failures.is_empty() {
             return Ok(false);
         }
-        let before = self.prove(self.subject, trial.group.clone())?;
+        let before = self.prove(self.unit, trial.group.clone())?;
         Ok(!trial.failures.is_subset(&failures(&before.bodies).collect()))
     }
 }

@@ -1,11 +1,11 @@
 //! `--call` and `--let`: from their text to the start of a run, and back.
 
 use vcgen_runtime::{Address, Start, Value};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::{Code, Program, RoutineId, RoutineKind, StmtKind, Type, VarId};
 use vcgen_specs::syntax::ast::{Element, ExprKind};
 
 use super::literal::{convert, natural, parse_element, read_value};
-use crate::subject::Subject;
 use crate::wording::counted;
 
 /// A start whose cells are named as on the command line.
@@ -76,8 +76,8 @@ impl NamedStart {
     }
 }
 
-pub fn read_call(subject: Subject, call: &str, lets: &[String]) -> Result<NamedStart, String> {
-    let program = subject.program;
+pub fn read_call(unit: CompilationUnit, call: &str, lets: &[String]) -> Result<NamedStart, String> {
+    let program = unit.program;
     let parts = call.trim().strip_suffix(')').and_then(|it| it.split_once('('));
     let (name, arguments) =
         parts.ok_or_else(|| format!("`--call {call}` is not of the form `p(x, 3)`"))?;
@@ -99,7 +99,7 @@ pub fn read_call(subject: Subject, call: &str, lets: &[String]) -> Result<NamedS
     }
 
     let start = Start { routine, cells: Vec::new(), inputs: Vec::new() };
-    let mut reader = Reader { subject, given, named: NamedStart { start, variables: Vec::new() } };
+    let mut reader = Reader { unit, given, named: NamedStart { start, variables: Vec::new() } };
     for (&parameter, text) in parameters.iter().zip(arguments) {
         let address = reader.argument(parameter, text)?;
         reader.named.start.inputs.push(address);
@@ -144,7 +144,7 @@ fn split_arguments(text: &str) -> Vec<&str> {
 }
 
 struct Reader<'a> {
-    subject: Subject<'a>,
+    unit: CompilationUnit<'a>,
     given: Vec<(&'a str, &'a str)>,
     named: NamedStart,
 }
@@ -161,7 +161,7 @@ impl Reader<'_> {
     }
 
     fn argument(&mut self, parameter: VarId, text: &str) -> Result<Address, String> {
-        let program = self.subject.program;
+        let program = self.unit.program;
         let (ty, element) = (&program[parameter].ty, parse_element(text));
         let literal = element.as_ref().and_then(|it| convert(it, ty, program));
         let place = element.as_ref().and_then(as_place).filter(|_| literal.is_none());
@@ -203,7 +203,7 @@ impl Reader<'_> {
             };
         }
         let value = match self.given.iter().find(|it| it.0 == name) {
-            Some((_, text)) => read_value(text, ty, self.subject.program)?,
+            Some((_, text)) => read_value(text, ty, self.unit.program)?,
             None => self
                 .initial_value(name, ty)
                 .ok_or(format!("give `{name}` a value, with `--let {name}=...`"))?,
@@ -213,7 +213,7 @@ impl Reader<'_> {
 
     /// That of the global of this name, if it is a literal; for any other name, the default.
     fn initial_value(&self, name: &str, ty: &Type) -> Option<Value> {
-        let Subject { program, sources } = self.subject;
+        let CompilationUnit { program, sources } = self.unit;
         let Code::Statements { main, .. } = &program[program.main].code else { return None };
         let imports = &program[self.named.start.routine].imports;
         let written = main.statements.iter().find_map(|statement| match &statement.kind {

@@ -2,9 +2,7 @@
 
 use vcgen_runtime::{Activation, Ending, Event, Failure, Settings, StopReason};
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
-use vcgen_specs::{Diagnostic, Span, lines};
-
-use crate::subject::Subject;
+use vcgen_specs::{CompilationUnit, Diagnostic, Span, lines};
 
 const LONGEST_QUOTE: usize = 100;
 const MOST_SHOWN_CALLS: usize = 12;
@@ -22,8 +20,8 @@ fn shortened(text: &str) -> String {
 }
 
 /// With its line, unless it is part of the event before. `None` for output.
-pub fn describe_event(subject: Subject, event: Event) -> Option<(Option<usize>, String)> {
-    let Subject { program, sources } = subject;
+pub fn describe_event(unit: CompilationUnit, event: Event) -> Option<(Option<usize>, String)> {
+    let CompilationUnit { program, sources } = unit;
     let quote = |span: Span| one_line(sources.text(span));
     let line = |span| Some(sources.position(span).line);
     Some(match event {
@@ -36,14 +34,14 @@ pub fn describe_event(subject: Subject, event: Event) -> Option<(Option<usize>, 
         }
         Event::Iteration(header, number) => (line(header), format!("iteration {number}")),
         Event::Enter(activation) => {
-            (activation.call.and_then(line), format!("enter {}", body(subject, activation)))
+            (activation.call.and_then(line), format!("enter {}", body(unit, activation)))
         }
         Event::Print(_) | Event::Head(..) => return None,
     })
 }
 
 /// As "swap | (x alias y)".
-fn body(Subject { program, sources }: Subject, activation: &Activation) -> String {
+fn body(CompilationUnit { program, sources }: CompilationUnit, activation: &Activation) -> String {
     let routine = &program[activation.routine];
     let header = match activation.body {
         Some(BodyChoice::Alternative(it)) => {
@@ -59,7 +57,10 @@ fn body(Subject { program, sources }: Subject, activation: &Activation) -> Strin
 }
 
 /// As "x = 0, old(y) = 1".
-pub fn describe_values(Subject { program, sources }: Subject, failure: &Failure) -> Option<String> {
+pub fn describe_values(
+    CompilationUnit { program, sources }: CompilationUnit,
+    failure: &Failure,
+) -> Option<String> {
     let mut shown = Vec::new();
     for (span, ty, value) in &failure.values {
         let text =
@@ -71,7 +72,7 @@ pub fn describe_values(Subject { program, sources }: Subject, failure: &Failure)
 
 /// The diagnostic and its notes, unless the run finished.
 pub fn describe_ending(
-    subject: Subject,
+    unit: CompilationUnit,
     ending: &Ending,
     limits: &Settings,
 ) -> Option<(Diagnostic, Vec<String>)> {
@@ -79,7 +80,7 @@ pub fn describe_ending(
         Ending::Finished(_) => return None,
         Ending::Failed(failure) => {
             let is_inside = failure.span.contains(failure.part);
-            let values = describe_values(subject, failure).unwrap_or_default();
+            let values = describe_values(unit, failure).unwrap_or_default();
             let error = Diagnostic::error(
                 if is_inside { failure.part } else { failure.span },
                 &failure.message,
@@ -125,11 +126,11 @@ pub fn describe_ending(
         let site = activation.call.map(|span| {
             format!(
                 ", called at {}:{}",
-                subject.sources[span.file].name,
-                subject.sources.position(span).line
+                unit.sources[span.file].name,
+                unit.sources.position(span).line
             )
         });
-        format!("in {}{}", body(subject, activation), site.unwrap_or_default())
+        format!("in {}{}", body(unit, activation), site.unwrap_or_default())
     };
     let mut notes: Vec<_> = stack.iter().rev().take(MOST_SHOWN_CALLS).map(call).collect();
     notes.extend(

@@ -3,13 +3,12 @@
 use std::collections::VecDeque;
 
 use vcgen_runtime::{Event, Settings};
-use vcgen_specs::Span;
 use vcgen_specs::program::{Correctness, Role};
+use vcgen_specs::{CompilationUnit, Span};
 
 use super::Target;
 use super::trial::Candidate;
 use crate::execute::{NamedStart, describe_event, describe_values, run_command};
-use crate::subject::Subject;
 
 const MOST_PATH_STEPS: usize = 6;
 
@@ -35,8 +34,10 @@ impl Target<'_> {
     /// Runs it once more, with the limits that `vcgen run` has.
     pub(super) fn counterexample(&self, candidate: Candidate) -> Option<Counterexample> {
         let setting = self.entry.task.setting;
-        let (program, subject) =
-            (setting.program, Subject { program: setting.program, sources: setting.sources });
+        let (program, unit) = (
+            setting.program,
+            CompilationUnit { program: setting.program, sources: setting.sources },
+        );
         let (mut path, mut is_cut, mut last_statement) = (VecDeque::new(), false, None);
         let mut note_turn = |event: Event, depth| {
             if let (Event::Statement(span), 0) = (event, depth) {
@@ -47,8 +48,7 @@ impl Target<'_> {
                 Event::Enter(callee) => depth == 1 && !callee.combination.is_empty(),
                 _ => false,
             };
-            if let Some((Some(line), text)) =
-                is_turn.then(|| describe_event(subject, event)).flatten()
+            if let Some((Some(line), text)) = is_turn.then(|| describe_event(unit, event)).flatten()
             {
                 let prefix = format!("line {line}: ");
                 path.pop_back_if(|last: &mut String| {
@@ -97,7 +97,7 @@ impl Target<'_> {
             inputs,
             aliases,
             path: is_cut.then(|| "...".to_owned()).into_iter().chain(path).collect(),
-            values: describe_values(subject, &failure),
+            values: describe_values(unit, &failure),
             last_statement,
             message: failure.message,
             part: failure.part,

@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 
 use rustc_hash::FxHashSet;
-use vcgen_specs::FileId;
 use vcgen_specs::program::{RoutineId, RoutineKind};
+use vcgen_specs::{CompilationUnit, FileId};
 
 use super::{Options, reported_routines};
 use crate::lower::{Setting, Standing, Task, cases, lower};
-use crate::subject::Subject;
 
 #[derive(Clone, Copy)]
 pub enum Empty<'a> {
@@ -20,15 +19,15 @@ pub enum Empty<'a> {
 }
 
 /// The same for every shard of a run.
-pub fn empty_requests<'a>(subjects: &[Subject<'a>], options: &'a Options) -> Vec<Empty<'a>> {
+pub fn empty_requests<'a>(units: &[CompilationUnit<'a>], options: &'a Options) -> Vec<Empty<'a>> {
     if options.only.is_empty() {
-        return empty_files(subjects, options);
+        return empty_files(units, options);
     }
-    let own = reported_routines(subjects, &[], None);
+    let own = reported_routines(units, &[], None);
     let is_empty = |name: &&String| {
-        !subjects.iter().zip(&own).any(|(subject, routines)| {
-            let named = routines.iter().copied().filter(|&id| subject.program[id].name == **name);
-            has_body(*subject, named, options)
+        !units.iter().zip(&own).any(|(unit, routines)| {
+            let named = routines.iter().copied().filter(|&id| unit.program[id].name == **name);
+            has_body(*unit, named, options)
         })
     };
     let names = BTreeSet::from_iter(&options.only);
@@ -36,23 +35,23 @@ pub fn empty_requests<'a>(subjects: &[Subject<'a>], options: &'a Options) -> Vec
 }
 
 /// A file is not empty if it is part of a program that has a body, as a file of types often is.
-fn empty_files<'a>(subjects: &[Subject<'a>], options: &Options) -> Vec<Empty<'a>> {
+fn empty_files<'a>(units: &[CompilationUnit<'a>], options: &Options) -> Vec<Empty<'a>> {
     let mut needed = FxHashSet::default();
-    for &subject @ Subject { program, sources } in subjects {
+    for &unit @ CompilationUnit { program, sources } in units {
         let is_proved_here = |file: FileId| file == FileId::ROOT || !sources[file].is_standard;
         let routines = program.routines().filter(|(_, routine)| is_proved_here(routine.span.file));
-        if has_body(subject, routines.map(|(id, _)| id), options) {
+        if has_body(unit, routines.map(|(id, _)| id), options) {
             needed.extend(sources.files().map(|(_, file)| &file.identity));
         }
     }
-    let roots = subjects.iter().map(|subject| &subject.sources[FileId::ROOT]);
+    let roots = units.iter().map(|unit| &unit.sources[FileId::ROOT]);
     let empty = roots.filter(|root| !needed.contains(&root.identity));
     empty.map(|root| Empty::File(&root.name)).collect()
 }
 
 /// Whether a report would show one of the routines.
 fn has_body(
-    Subject { program, sources }: Subject,
+    CompilationUnit { program, sources }: CompilationUnit,
     routines: impl Iterator<Item = RoutineId>,
     options: &Options,
 ) -> bool {

@@ -25,6 +25,7 @@ use std::thread;
 use std::time::Duration;
 
 use vcgen_solver::WorkerCommand;
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::Correctness;
 use vcgen_specs::spawn_if_room;
 
@@ -34,7 +35,6 @@ pub use plan::{Shard, dependencies, outermost, reported_routines};
 pub use premises::{Premise, Reliance};
 
 use crate::lower::ShortCuts;
-use crate::subject::Subject;
 use project::Project;
 use prover::Prover;
 
@@ -63,12 +63,12 @@ pub struct Options {
 /// Is told how many jobs are done, and how many there are.
 pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
-/// One outcome for each subject. It does not depend on how the work falls to the workers.
-pub fn verify(subjects: &[Subject], options: &Options) -> Vec<Outcome> {
-    let reported = reported_routines(subjects, &options.only, options.shard);
-    let premises = premises::premises(subjects, &reported, options);
-    let projects: Vec<_> = (subjects.iter().zip(reported).zip(premises))
-        .map(|((subject, reported), premises)| Project::new(*subject, reported, premises, options))
+/// One outcome for each unit. It does not depend on how the work falls to the workers.
+pub fn verify(units: &[CompilationUnit], options: &Options) -> Vec<Outcome> {
+    let reported = reported_routines(units, &options.only, options.shard);
+    let premises = premises::premises(units, &reported, options);
+    let projects: Vec<_> = (units.iter().zip(reported).zip(premises))
+        .map(|((unit, reported), premises)| Project::new(*unit, reported, premises, options))
         .collect();
     let mut jobs = Vec::new();
     for (position, project) in projects.iter().enumerate() {

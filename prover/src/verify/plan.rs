@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 use std::iter::successors;
 
 use rustc_hash::FxHashMap;
-use vcgen_specs::FileId;
 use vcgen_specs::program::{
     Call, Callee, ExprKind, Node, Program, RoutineId, RoutineKind, Stmt, StmtKind,
 };
-
-use crate::subject::Subject;
+use vcgen_specs::{CompilationUnit, FileId};
 
 /// One of several parts of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +19,11 @@ pub struct Shard {
 
 impl Shard {
     /// By names alone, so that a routine stays in its shard whatever else changes.
-    fn holds(self, Subject { program, sources }: Subject, routine: RoutineId) -> bool {
+    fn holds(
+        self,
+        CompilationUnit { program, sources }: CompilationUnit,
+        routine: RoutineId,
+    ) -> bool {
         let top = &program[ancestry(program, routine).last().unwrap_or(routine)];
         let file = sources[top.span.file].name.rsplit('/').next().unwrap_or_default();
         let [a, b, c, d, ..] = *blake3::hash(format!("{file}/{}", top.name).as_bytes()).as_bytes();
@@ -29,33 +31,33 @@ impl Shard {
     }
 }
 
-/// For each subject. A file belongs to the first subject that it is the root of, or else to the
+/// For each unit. A file belongs to the first unit that it is the root of, or else to the
 /// first that includes it. `only` selects the routines nested in those that it names, too.
 pub fn reported_routines(
-    subjects: &[Subject],
+    units: &[CompilationUnit],
     only: &[String],
     shard: Option<Shard>,
 ) -> Vec<BTreeSet<RoutineId>> {
     let mut owners: FxHashMap<&str, usize> = FxHashMap::default();
     for roots_only in [true, false] {
-        for (position, subject) in subjects.iter().enumerate() {
-            for (id, file) in subject.sources.files() {
+        for (position, unit) in units.iter().enumerate() {
+            for (id, file) in unit.sources.files() {
                 if id == FileId::ROOT || !(roots_only || file.is_standard) {
                     owners.entry(&file.identity).or_insert(position);
                 }
             }
         }
     }
-    let select = |(position, &Subject { program, sources }): (usize, &Subject)| {
+    let select = |(position, &CompilationUnit { program, sources }): (usize, &CompilationUnit)| {
         let is_named = |id| ancestry(program, id).any(|it| only.contains(&program[it].name));
         let is_own = |file: FileId| owners.get(sources[file].identity.as_str()) == Some(&position);
         let own = program.routines().filter(|(_, routine)| is_own(routine.span.file));
-        let is_due = |id| shard.is_none_or(|it| it.holds(Subject { program, sources }, id));
+        let is_due = |id| shard.is_none_or(|it| it.holds(CompilationUnit { program, sources }, id));
         own.map(|(id, _)| id)
             .filter(|&id| (only.is_empty() || is_named(id)) && is_due(id))
             .collect()
     };
-    subjects.iter().enumerate().map(select).collect()
+    units.iter().enumerate().map(select).collect()
 }
 
 /// The routine, then those around it.

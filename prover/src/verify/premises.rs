@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use vcgen_specs::Span;
 use vcgen_specs::program::{Node, ObligationKind, Program, RoutineId, RoutineKind, StmtKind};
+use vcgen_specs::{CompilationUnit, Span};
 
 use super::plan::{ancestry, dependencies, reported_routines, used_routine};
 use super::{BodyOutcome, Options};
-use crate::subject::Subject;
 
 /// A routine that is not reported, but that a reported proof rests on.
 #[derive(Clone, Debug)]
@@ -63,44 +62,44 @@ impl Premise {
 
 pub(super) type Premises = BTreeMap<RoutineId, Premise>;
 
-/// For each subject. A premise falls to the subject that would report it, so that it has one name
+/// For each unit. A premise falls to the unit that would report it, so that it has one name
 /// in all shards. The library falls to none, since it is proved before it ships.
 pub(super) fn premises(
-    subjects: &[Subject],
+    units: &[CompilationUnit],
     reported: &[BTreeSet<RoutineId>],
     options: &Options,
 ) -> Vec<Premises> {
-    let mut all = vec![Premises::new(); subjects.len()];
+    let mut all = vec![Premises::new(); units.len()];
     if options.only.is_empty() && options.shard.is_none() {
         return all;
     }
-    let place = |subject: usize, id: RoutineId| {
-        let Subject { program, sources } = subjects[subject];
+    let place = |unit: usize, id: RoutineId| {
+        let CompilationUnit { program, sources } = units[unit];
         let name = program[id].name_span;
         (sources[name.file].identity.as_str(), name.start)
     };
     let mut owners = FxHashMap::default();
-    for (subject, own) in reported_routines(subjects, &[], None).into_iter().enumerate() {
-        owners.extend(own.into_iter().map(|id| (place(subject, id), (subject, id))));
+    for (unit, own) in reported_routines(units, &[], None).into_iter().enumerate() {
+        owners.extend(own.into_iter().map(|id| (place(unit, id), (unit, id))));
     }
     // Some shard tries these for the sake of a routine in them, so each that uses them does.
     let mut surrounding = FxHashSet::default();
-    for (subject, chosen) in reported_routines(subjects, &options.only, None).iter().enumerate() {
-        let around = chosen.iter().flat_map(|&id| ancestry(subjects[subject].program, id));
-        surrounding.extend(around.filter(|id| !chosen.contains(id)).map(|id| place(subject, id)));
+    for (unit, chosen) in reported_routines(units, &options.only, None).iter().enumerate() {
+        let around = chosen.iter().flat_map(|&id| ancestry(units[unit].program, id));
+        surrounding.extend(around.filter(|id| !chosen.contains(id)).map(|id| place(unit, id)));
     }
 
-    for (subject, (&Subject { program, .. }, own)) in subjects.iter().zip(reported).enumerate() {
+    for (unit, (&CompilationUnit { program, .. }, own)) in units.iter().zip(reported).enumerate() {
         let mut roots = own.clone();
         for (id, part) in lead_ins(program, own) {
             roots.extend(used_within(program, id, part));
-            all[subject].entry(id).or_insert_with(|| Premise::new(id)).lead_in = Some(part);
+            all[unit].entry(id).or_insert_with(|| Premise::new(id)).lead_in = Some(part);
         }
         let is_tried = |id| {
             own.contains(&id)
                 || !matches!(program[id].kind, RoutineKind::Procedure { .. })
                 || program[id].parent.is_some()
-                || surrounding.contains(&place(subject, id))
+                || surrounding.contains(&place(unit, id))
         };
         let used = dependencies(program, roots, is_tried);
         for id in dependencies(program, used.clone(), |_| true) {
@@ -109,7 +108,7 @@ pub(super) fn premises(
                 (true, false) => Reliance::Trusted,
                 (true, true) => Reliance::Tried,
             };
-            if let Some(&(owner, id)) = owners.get(&place(subject, id))
+            if let Some(&(owner, id)) = owners.get(&place(unit, id))
                 && !reported[owner].contains(&id)
             {
                 let premise = all[owner].entry(id).or_insert_with(|| Premise::new(id));

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use vcgen_specs::FileId;
 use vcgen_specs::program::{RoutineId, RoutineKind};
+use vcgen_specs::{CompilationUnit, FileId};
 
 use super::case::{prove_case, rests_on_own_postconditions, standing_by};
 use super::crash::{contained, lost_case, panic_if_asked};
@@ -15,7 +15,6 @@ use super::prover::Prover;
 use super::vacuity;
 use super::{BodyOutcome, Options, Outcome, Reliance, outermost};
 use crate::lower::{Case, Setting, Standing, Task, cases};
-use crate::subject::Subject;
 
 pub(super) struct Project<'p> {
     pub(super) setting: Setting<'p>,
@@ -39,14 +38,14 @@ pub(super) enum Job {
 
 impl<'p> Project<'p> {
     pub(super) fn new(
-        subject: Subject<'p>,
+        unit: CompilationUnit<'p>,
         reported: BTreeSet<RoutineId>,
         premises: Premises,
         options: &Options,
     ) -> Self {
-        let usual = Setting::new(subject.program, subject.sources, options.correctness);
+        let usual = Setting::new(unit.program, unit.sources, options.correctness);
         let setting = Setting { short_cuts: options.short_cuts, ..usual };
-        let logical = subject.program.routines().filter(|(_, routine)| {
+        let logical = unit.program.routines().filter(|(_, routine)| {
             let is_logical =
                 matches!(routine.kind, RoutineKind::Function { .. } | RoutineKind::Lemma);
             is_logical && routine.parent.is_none()

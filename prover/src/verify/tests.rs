@@ -28,8 +28,9 @@ fn statuses(script: &str) -> Vec<Vec<Option<FailureStatus>>> {
     let outcome = with_large_stack(|| {
         let input = Input { name: "a".into(), identity: "a".into(), bytes: PROGRAM.into() };
         let checked = check(input, &NoIncludes);
-        let subject = Subject { program: &checked.program.unwrap(), sources: &checked.sources };
-        verify(&[subject], &options).remove(0)
+        let unit =
+            CompilationUnit { program: &checked.program.unwrap(), sources: &checked.sources };
+        verify(&[unit], &options).remove(0)
     });
     assert_eq!(cache.path().read_dir().unwrap().count(), 0);
     let status = |it: &Obligation| it.failure().map(|failure| failure.status);

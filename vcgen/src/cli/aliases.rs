@@ -38,10 +38,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let mut procedures = Vec::new();
     let disk = Disk::default();
     if let Some(program) = check_from(&disk, &arguments.file, &mut collector) {
-        let subject = program.subject();
-        match list_all(&subject) {
+        let unit = program.unit();
+        match list_all(&unit) {
             Ok(listed) => procedures = listed,
-            Err(refusal) => collector.add_diagnostic(subject.sources, &refusal),
+            Err(refusal) => collector.add_diagnostic(unit.sources, &refusal),
         }
     }
     let has_errors = collector.has_errors();

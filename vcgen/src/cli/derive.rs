@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use vcgen_specs::FileId;
+use vcgen_specs::{CompilationUnit, FileId};
 
 use super::flags::{Seconds, Selection};
 use super::programs::check_one;
@@ -16,7 +16,6 @@ use crate::report::{Collector, Message, printable};
 use vcgen_prover::derive::{
     Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive,
 };
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::Options;
 
 /// Shorter than that of `verify`, since most candidates are wrong.
@@ -49,7 +48,7 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
             settings.timeout.get_or_insert(Seconds(DEFAULT_TIMEOUT));
             arguments.selection.mode = arguments.selection.mode.or(settings.mode);
             if let Some(program) = check_one(&arguments.file, &mut collector) {
-                exit = arguments.derive(program.subject(), &settings, &mut collector, output)?;
+                exit = arguments.derive(program.unit(), &settings, &mut collector, output)?;
             }
         }
         Err(error) => collector.add_error(*error),
@@ -62,27 +61,27 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
 impl Arguments {
     fn derive(
         &self,
-        subject: Subject,
+        unit: CompilationUnit,
         settings: &Settings,
         collector: &mut Collector,
         output: &Output,
     ) -> io::Result<Exit> {
-        self.selection.unmatched(&[subject]).into_iter().for_each(|it| collector.add_error(it));
+        self.selection.unmatched(&[unit]).into_iter().for_each(|it| collector.add_error(it));
         if collector.has_errors() {
             return Ok(Exit::BadInput);
         }
         let usual = self.proving.options(&self.selection, settings)?;
         let options = Options { infers: !self.no_infer, ..usual };
         let derivations =
-            derive(subject, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;
+            derive(unit, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;
 
-        let source = &subject.sources[FileId::ROOT];
+        let source = &unit.sources[FileId::ROOT];
         let text = apply(source.text(), &derivations);
         output.print(unified_diff(&source.name, source.text(), &text))?;
         if derivations.is_empty() {
             output.aside("no alternative is missing\n");
         }
-        derivations.iter().for_each(|it| output.aside(printable(&account(subject, it))));
+        derivations.iter().for_each(|it| output.aside(printable(&account(unit, it))));
         if self.write && text != source.text() {
             match rewrite_file(&self.file, source, &text) {
                 Ok(()) => output.aside(printable(&format!("wrote {}\n", source.name))),
@@ -96,7 +95,10 @@ impl Arguments {
     }
 }
 
-fn account(Subject { program, sources }: Subject, derivation: &Derivation) -> String {
+fn account(
+    CompilationUnit { program, sources }: CompilationUnit,
+    derivation: &Derivation,
+) -> String {
     let routine = &program[derivation.routine];
     let (file, line) = (&sources[FileId::ROOT].name, sources.position(routine.name_span).line);
     let mut text = format!("{file}:{line}: {}\n", routine.name);

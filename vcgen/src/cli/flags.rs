@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::Correctness;
 
 pub(super) use crate::report::Format;
 use crate::report::Message;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::reported_routines;
 
 const MAX_SECONDS: f64 = 1e6;
@@ -95,10 +95,10 @@ impl Selection {
     }
 
     /// An error for each `--only` that names nothing.
-    pub(super) fn unmatched(&self, subjects: &[Subject]) -> Vec<Message> {
+    pub(super) fn unmatched(&self, units: &[CompilationUnit]) -> Vec<Message> {
         let mut names = Vec::new();
-        for (subject, routines) in subjects.iter().zip(reported_routines(subjects, &[], None)) {
-            names.extend(routines.into_iter().map(|id| subject.program[id].name.as_str()));
+        for (unit, routines) in units.iter().zip(reported_routines(units, &[], None)) {
+            names.extend(routines.into_iter().map(|id| unit.program[id].name.as_str()));
         }
         let explain = |wanted: &String| {
             let scored = names.iter().map(|name| (strsim::osa_distance(wanted, name), name));

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use vcgen_prover::analysis;
-use vcgen_specs::{FileId, lines};
+use vcgen_specs::{CompilationUnit, FileId, lines};
 
 use super::flags::Selection;
 use super::programs::check_one;
@@ -14,7 +14,6 @@ use super::settings::SettingsFile;
 use super::{Exit, Output};
 use crate::report::{Collector, Message, printable};
 use vcgen_prover::infer::insert_annotations;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{Options, reported_routines, verify};
 use vcgen_prover::wording::counted;
 
@@ -43,17 +42,13 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
         && let Some(program) = check_one(&arguments.file, &mut collector)
     {
         arguments.selection.mode = arguments.selection.mode.or(settings.mode);
-        let subject = program.subject();
-        arguments
-            .selection
-            .unmatched(&[subject])
-            .into_iter()
-            .for_each(|it| collector.add_error(it));
+        let unit = program.unit();
+        arguments.selection.unmatched(&[unit]).into_iter().for_each(|it| collector.add_error(it));
         if arguments.facts && !collector.has_errors() {
-            output.print(printable(&facts(subject, &arguments.selection.only)))?;
+            output.print(printable(&facts(unit, &arguments.selection.only)))?;
         } else if !collector.has_errors() {
             let options = arguments.proving.options(&arguments.selection, &settings)?;
-            exit = arguments.infer(subject, &options, &mut collector, output)?;
+            exit = arguments.infer(unit, &options, &mut collector, output)?;
         }
     }
     let has_errors = collector.has_errors();
@@ -64,16 +59,16 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
 impl Arguments {
     fn infer(
         &self,
-        subject: Subject,
+        unit: CompilationUnit,
         options: &Options,
         collector: &mut Collector,
         output: &Output,
     ) -> io::Result<Exit> {
-        let mut bodies = verify(&[subject], options).remove(0).bodies;
-        bodies.retain(|body| subject.program[body.routine].span.file == FileId::ROOT);
+        let mut bodies = verify(&[unit], options).remove(0).bodies;
+        bodies.retain(|body| unit.program[body.routine].span.file == FileId::ROOT);
         let annotations: Vec<_> = bodies.iter().flat_map(|body| body.inferred.clone()).collect();
-        let source = &subject.sources[FileId::ROOT];
-        let text = insert_annotations(subject.program, source.text(), &annotations);
+        let source = &unit.sources[FileId::ROOT];
+        let text = insert_annotations(unit.program, source.text(), &annotations);
         output.print(unified_diff(&source.name, source.text(), &text))?;
         if annotations.is_empty() {
             output.aside("nothing was inferred\n");
@@ -96,13 +91,13 @@ impl Arguments {
 }
 
 /// The source, with a comment above each line on which a statement begins.
-fn facts(subject: Subject, only: &[String]) -> String {
-    let source = &subject.sources[FileId::ROOT];
+fn facts(unit: CompilationUnit, only: &[String]) -> String {
+    let source = &unit.sources[FileId::ROOT];
     let list =
         |facts: &[String]| if facts.is_empty() { "true".to_owned() } else { facts.join(" && ") };
     let mut comments = Vec::new();
-    for routine in reported_routines(&[subject], only, None).remove(0) {
-        let facts = analysis::facts(subject.program, routine);
+    for routine in reported_routines(&[unit], only, None).remove(0) {
+        let facts = analysis::facts(unit.program, routine);
         let states = facts.statements.iter();
         comments.extend(states.map(|(span, it)| {
             (*span, false, it.as_deref().map_or("unreachable".to_owned(), list))
@@ -116,12 +111,12 @@ fn facts(subject: Subject, only: &[String]) -> String {
     }
     comments.retain(|(span, ..)| span.file == FileId::ROOT);
     comments.sort_by_key(|&(span, is_head, _)| (span.start, is_head));
-    comments.dedup_by_key(|(span, is_head, _)| (subject.sources.position(*span).line, *is_head));
+    comments.dedup_by_key(|(span, is_head, _)| (unit.sources.position(*span).line, *is_head));
     let (mut listing, mut comments) = (String::new(), comments.into_iter().peekable());
     for (number, line) in (1..).zip(lines::split(source.text())) {
         let indent = &line[..line.len() - line.trim_start().len()];
         while let Some((_, _, text)) =
-            comments.next_if(|it| subject.sources.position(it.0).line == number)
+            comments.next_if(|it| unit.sources.position(it.0).line == number)
         {
             listing += &format!("{indent}// {text}\n");
         }

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use vcgen_specs::program::Program;
-use vcgen_specs::{Checked, Sources};
+use vcgen_specs::{Checked, CompilationUnit, Sources};
 
 use super::files::{Disk, expand, real_path, unreadable};
 use crate::report::Collector;
-use vcgen_prover::subject::Subject;
 
 pub(super) struct CheckedProgram {
     program: Program,
@@ -17,8 +16,8 @@ pub(super) struct CheckedProgram {
 }
 
 impl CheckedProgram {
-    pub(super) fn subject(&self) -> Subject<'_> {
-        Subject { program: &self.program, sources: &self.sources }
+    pub(super) fn unit(&self) -> CompilationUnit<'_> {
+        CompilationUnit { program: &self.program, sources: &self.sources }
     }
 }
 

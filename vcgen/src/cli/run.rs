@@ -7,7 +7,7 @@ use std::slice;
 use vcgen_runtime::{self as run, Ending, Event, Host, Settings, Start, StopReason, Value};
 use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Code, Program, Type, VarId};
-use vcgen_specs::{Severity, Span};
+use vcgen_specs::{CompilationUnit, Severity, Span};
 
 use super::flags::Mode;
 use super::programs::check_one;
@@ -16,7 +16,6 @@ use crate::report::{Collector, Message, printable};
 use vcgen_prover::execute::{
     Draws, NamedStart, describe_ending, describe_event, read_call, read_value,
 };
-use vcgen_prover::subject::Subject;
 use vcgen_prover::wording::counted;
 
 #[derive(clap::Args)]
@@ -61,7 +60,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     if let Some(program) = check_one(&arguments.file, &mut collector) {
         // Static warnings are for `check`.
         collector = Collector::default();
-        match arguments.execute(program.subject(), &mut collector, output) {
+        match arguments.execute(program.unit(), &mut collector, output) {
             Ok(code) => exit = Some(code),
             Err(Fault::Usage(message)) => collector.add_error(Message::general(message)),
             Err(Fault::Output(error)) => {
@@ -81,13 +80,13 @@ enum Fault {
 impl Arguments {
     fn execute(
         &self,
-        subject: Subject,
+        unit: CompilationUnit,
         collector: &mut Collector,
         output: &Output,
     ) -> Result<Exit, Fault> {
-        let program = subject.program;
+        let program = unit.program;
         let named = match &self.call {
-            Some(call) => read_call(subject, call, &self.lets).map_err(Fault::Usage)?,
+            Some(call) => read_call(unit, call, &self.lets).map_err(Fault::Usage)?,
             None => NamedStart::new(Start::of_program(program), program),
         };
         if self.call.is_none() && has_no_statements(program) {
@@ -101,7 +100,7 @@ impl Arguments {
             max_elements: self.max_elements,
         };
         let mut terminal = Terminal {
-            subject,
+            unit,
             out: BufWriter::new(io::stdout().lock()),
             tracer: self.trace.then_some(output),
             given: self.havoc.iter(),
@@ -123,11 +122,11 @@ impl Arguments {
             let skipped = counted(outcome.skipped as usize, "check was", "checks were");
             output.aside(format!("note: {skipped} skipped, as too costly or not evaluable\n"));
         }
-        let Some((diagnostic, notes)) = describe_ending(subject, &outcome.ending, &settings) else {
+        let Some((diagnostic, notes)) = describe_ending(unit, &outcome.ending, &settings) else {
             return Ok(Exit::Success);
         };
         let is_failure = diagnostic.severity == Severity::Error;
-        collector.add_noted_diagnostic(subject.sources, &diagnostic, notes);
+        collector.add_noted_diagnostic(unit.sources, &diagnostic, notes);
         let is_misuse =
             matches!(&outcome.ending, Ending::Stopped(it) if it.reason == StopReason::Unevaluable);
         Ok(if is_misuse {
@@ -146,7 +145,7 @@ fn has_no_statements(program: &Program) -> bool {
 }
 
 struct Terminal<'a> {
-    subject: Subject<'a>,
+    unit: CompilationUnit<'a>,
     out: BufWriter<StdoutLock<'static>>,
     tracer: Option<&'a Output>,
     given: slice::Iter<'a, String>,
@@ -174,14 +173,14 @@ impl Terminal<'_> {
 
 impl Host for Terminal<'_> {
     fn havoc(&mut self, _: Span, variable: VarId, current: &Value) -> Value {
-        let variable = &self.subject.program[variable];
+        let variable = &self.unit.program[variable];
         let Some(text) = self.given.next() else {
             return self
                 .draws
                 .value(&variable.ty, current.lengths())
                 .unwrap_or_else(|| current.clone());
         };
-        let cause = match read_value(text, &variable.ty, self.subject.program) {
+        let cause = match read_value(text, &variable.ty, self.unit.program) {
             Ok(value) if value.lengths() == current.lengths() => return value,
             Ok(_) => format!("`{text}` has other lengths"),
             Err(cause) => cause,
@@ -194,10 +193,10 @@ impl Host for Terminal<'_> {
     fn observe(&mut self, event: Event, depth: usize) -> bool {
         match (event, self.tracer) {
             (Event::Print(Value::String(text)), _) => self.line(text),
-            (Event::Print(value), _) => self.line(&value.show(&Type::Int, self.subject.program)),
+            (Event::Print(value), _) => self.line(&value.show(&Type::Int, self.unit.program)),
             (Event::Head(..), _) => {}
             (_, Some(output)) => {
-                let (line, text) = describe_event(self.subject, event).unwrap_or_default();
+                let (line, text) = describe_event(self.unit, event).unwrap_or_default();
                 let indent = 2 * depth.min(30) + if line.is_some() { 0 } else { 2 };
                 let line = line.map(|it| it.to_string()).unwrap_or_default();
                 output.aside(format!("{line:>4} | {:indent$}{}\n", "", printable(&text)));

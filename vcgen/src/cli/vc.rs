@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use vcgen_logic::Query;
-use vcgen_specs::Diagnostic;
+use vcgen_specs::{CompilationUnit, Diagnostic};
 
 use super::files::{Disk, Inputs};
 use super::flags::Selection;
@@ -14,7 +14,6 @@ use super::writing::{Destination, unwritable};
 use super::{Exit, Output};
 use crate::report::{Collector, Message, alternative_header, printable};
 use vcgen_prover::conditions::{self, BodyConditions, conditions};
-use vcgen_prover::subject::Subject;
 
 /// How much of a body's title goes into a file's name.
 const MAX_STEM_LENGTH: usize = 60;
@@ -45,7 +44,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let mut collector = Collector::default();
     let disk = Disk::default();
     if let Some(program) = check_from(&disk, &arguments.file, &mut collector) {
-        match arguments.listing(&program.subject(), &disk.inputs, &mut collector) {
+        match arguments.listing(&program.unit(), &disk.inputs, &mut collector) {
             Ok(listing) => output.print(printable(&listing))?,
             Err(errors) => errors.into_iter().for_each(|error| collector.add_error(error)),
         }
@@ -58,11 +57,11 @@ impl Arguments {
     /// Writes the SMT-LIB files on the way.
     fn listing(
         &self,
-        subject: &Subject,
+        unit: &CompilationUnit,
         inputs: &Inputs,
         collector: &mut Collector,
     ) -> Result<String, Vec<Message>> {
-        let unmatched = self.selection.unmatched(std::slice::from_ref(subject));
+        let unmatched = self.selection.unmatched(std::slice::from_ref(unit));
         if !unmatched.is_empty() {
             return Err(unmatched);
         }
@@ -70,12 +69,11 @@ impl Arguments {
             Style::Linear => conditions::Style::Linear,
             Style::Wp => conditions::Style::Textbook,
         };
-        let bodies =
-            conditions(*subject, self.selection.correctness(), &self.selection.only, style);
+        let bodies = conditions(*unit, self.selection.correctness(), &self.selection.only, style);
         let digits = bodies.len().to_string().len().max(3);
         let (mut sections, mut exports) = (Vec::new(), Vec::new());
         for (number, body) in (1..).zip(&bodies) {
-            let title = title(subject, body);
+            let title = title(unit, body);
             let mut section = format!("// {title}\n");
             if let (Some(folder), Some(query)) = (&self.smt, &body.query) {
                 let path = folder.join(format!("{number:0digits$}-{}.smt2", stem(&title)));
@@ -84,10 +82,9 @@ impl Arguments {
             }
             if body.query.is_none() {
                 let message = format!("the conditions of `{title}` are left out");
-                let name = subject.program[body.routine].name_span;
+                let name = unit.program[body.routine].name_span;
                 let warning = Diagnostic::warning("no-conditions", name, message);
-                collector
-                    .add_diagnostic(subject.sources, &warning.with_help("use `--style linear`"));
+                collector.add_diagnostic(unit.sources, &warning.with_help("use `--style linear`"));
             }
             sections.push(section + body.text.trim_end() + "\n");
         }
@@ -118,10 +115,10 @@ fn export(exports: &[Export], inputs: &Inputs) -> Result<(), Box<Message>> {
     Ok(())
 }
 
-fn title(subject: &Subject, body: &BodyConditions) -> String {
-    let routine = &subject.program[body.routine];
+fn title(unit: &CompilationUnit, body: &BodyConditions) -> String {
+    let routine = &unit.program[body.routine];
     let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
-    let header = alternative.map(|it| alternative_header(subject.sources, it));
+    let header = alternative.map(|it| alternative_header(unit.sources, it));
     let aliasing = body.aliasing.as_ref().filter(|&it| Some(it) != header.as_ref());
     let aliasing = aliasing.map(|it| format!(", with {it}")).unwrap_or_default();
     let header = header.map(|it| format!(" | {it}")).unwrap_or_default();

@@ -46,16 +46,15 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     arguments.selection.mode = arguments.selection.mode.or(settings.mode);
     let mut options = arguments.options(&settings)?;
     let (programs, sources) = arguments.gate.read_programs(&settings, &mut collector);
-    let mut subjects: Vec<_> = programs.iter().map(CheckedProgram::subject).collect();
-    let unmatched = arguments.selection.unmatched(&subjects);
+    let mut units: Vec<_> = programs.iter().map(CheckedProgram::unit).collect();
+    let unmatched = arguments.selection.unmatched(&units);
     // After an error, the name may be in a file that was rejected.
     if !unmatched.is_empty() && !collector.has_errors() {
         unmatched.into_iter().for_each(|error| collector.add_error(error));
-        subjects.clear();
+        units.clear();
     }
     // After an error, a file may seem empty only since its includer was rejected.
-    let empty =
-        if collector.has_errors() { Vec::new() } else { empty_requests(&subjects, &options) };
+    let empty = if collector.has_errors() { Vec::new() } else { empty_requests(&units, &options) };
     let mut empty: Vec<_> = empty.into_iter().map(nothing_proved).collect();
     // A shard may well be empty, so it leaves these to `merge`.
     if options.shard.is_none() {
@@ -63,10 +62,10 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     }
     let progress = Progress::on_terminal();
     options.progress = progress.as_ref().map(Progress::observer);
-    let outcomes = verify(&subjects, &options);
+    let outcomes = verify(&units, &options);
     drop(progress);
-    for (subject, outcome) in subjects.iter().zip(&outcomes) {
-        collector.add_outcome(subject, outcome);
+    for (unit, outcome) in units.iter().zip(&outcomes) {
+        collector.add_outcome(unit, outcome);
     }
     let (mut report, mut texts) = collector.into_verified(options.correctness, solver_name());
     report.shard = options.shard.map(|Shard { index, count }| report::Shard {
@@ -76,12 +75,12 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     order_findings(&mut report);
     conclude(&mut report, &settings.deny);
     let manifest = options.shard.map(|_| {
-        Manifest::new(&subjects, &outcomes, &options, &settings.deny, &report, &sources, empty)
+        Manifest::new(&units, &outcomes, &options, &settings.deny, &report, &sources, empty)
     });
     if arguments.gate.delivery.wants_page() {
         let covered = sources.iter().filter(|(name, _)| report.covers(name));
         covered.for_each(|(name, text)| texts.remember(name, text));
-        texts.details = report::details(&subjects, &outcomes, options.correctness);
+        texts.details = report::details(&units, &outcomes, options.correctness);
     }
     // The process is about to end, which frees them sooner.
     std::mem::forget((programs, outcomes));

@@ -8,14 +8,13 @@ use std::{process, thread};
 
 use serde::{Deserialize, Serialize};
 use vcgen_specs::program::ObligationKind;
-use vcgen_specs::{FileId, Span, with_large_stack};
+use vcgen_specs::{CompilationUnit, FileId, Span, with_large_stack};
 
 use super::analysis::{Analysis, general_error};
 use super::files::{Buffers, Origin, Reader};
 use super::findings::{BROKEN, Findings};
 use super::fixes::Fix;
 use vcgen_prover::derive::derive;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{FailureStatus, Options, Outcome, verify};
 
 /// When the proofs take longer than this, a glance runs beside them, so that one hard body does not
@@ -59,7 +58,7 @@ pub(crate) fn prove(options: Result<Options, String>) -> io::Result<()> {
 fn prove_in_passes(analysis: &Analysis, options: &Options) -> io::Result<()> {
     let program = analysis.checked.program.as_ref();
     let program = program.ok_or_else(|| io::Error::other("the program has errors"))?;
-    let subject = Subject { program, sources: &analysis.checked.sources };
+    let unit = CompilationUnit { program, sources: &analysis.checked.sources };
     let (is_final, gone) = (Mutex::new(false), |_| io::Error::other("a pass broke"));
     let glance = || {
         thread::sleep(PATIENCE);
@@ -67,7 +66,7 @@ fn prove_in_passes(analysis: &Analysis, options: &Options) -> io::Result<()> {
             return Ok(());
         }
         let brief = Options { infers: false, jobs: 1, ..within(GLANCE, options) };
-        let mut outcome = verify(&[subject], &brief).remove(0);
+        let mut outcome = verify(&[unit], &brief).remove(0);
         let is_settled = |status| matches!(status, None | Some(FailureStatus::Refuted));
         outcome.bodies.retain(|it| is_settled(it.failure_status()));
         match is_final.lock() {
@@ -77,11 +76,11 @@ fn prove_in_passes(analysis: &Analysis, options: &Options) -> io::Result<()> {
     };
     thread::scope(|scope| {
         scope.spawn(|| with_large_stack(glance));
-        let outcome = verify(&[subject], options).remove(0);
+        let outcome = verify(&[unit], options).remove(0);
         *is_final.lock().map_err(gone)? = true;
         let mut findings = Findings::new(analysis, program, &outcome);
         send(&findings)?;
-        let fixes = alternatives(analysis, subject, &outcome, options)?;
+        let fixes = alternatives(analysis, unit, &outcome, options)?;
         if !fixes.is_empty() {
             findings.fixes.extend(fixes);
             send(&findings)?;
@@ -97,11 +96,11 @@ fn within(limit: Duration, options: &Options) -> Options {
 
 fn alternatives(
     analysis: &Analysis,
-    subject: Subject,
+    unit: CompilationUnit,
     outcome: &Outcome,
     options: &Options,
 ) -> io::Result<Vec<Fix>> {
-    let (program, mut fixes) = (subject.program, Vec::new());
+    let (program, mut fixes) = (unit.program, Vec::new());
     let uncovered = outcome.bodies.iter().filter(|body| {
         let mut failed = body.obligations.iter().filter(|it| it.failure().is_some());
         failed.any(|it| it.kind == ObligationKind::AliasCoverage)
@@ -110,7 +109,7 @@ fn alternatives(
     if only.is_empty() {
         return Ok(fixes);
     }
-    let derivations = derive(subject, &Options { only, ..within(CANDIDATE_TIMEOUT, options) });
+    let derivations = derive(unit, &Options { only, ..within(CANDIDATE_TIMEOUT, options) });
     for derivation in derivations.map_err(|fault| io::Error::other(fault.0))? {
         let (routine, edit) = (&program[derivation.routine], derivation.edit);
         let at = Span { file: FileId::ROOT, start: edit.offset as u32, end: edit.offset as u32 };

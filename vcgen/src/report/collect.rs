@@ -5,7 +5,7 @@ use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{
     Alternative, Correctness, Node, Program, Routine, RoutineKind, Stmt, StmtKind,
 };
-use vcgen_specs::{Diagnostic, Severity, Sources, Span};
+use vcgen_specs::{CompilationUnit, Diagnostic, Severity, Sources, Span};
 
 use super::Texts;
 use super::matrix::AliasMatrix;
@@ -13,7 +13,6 @@ use super::model::{
     Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message, Mode,
     Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Reliance};
 
 #[derive(Default)]
@@ -76,33 +75,33 @@ impl Collector {
         }
     }
 
-    pub(crate) fn add_outcome(&mut self, subject: &Subject, outcome: &Outcome) {
+    pub(crate) fn add_outcome(&mut self, unit: &CompilationUnit, outcome: &Outcome) {
         let mut by_routine: FxHashMap<_, Vec<_>> = FxHashMap::default();
         outcome.bodies.iter().for_each(|it| by_routine.entry(it.routine).or_default().push(it));
         for body in &outcome.bodies {
-            let mut reported = self.body(subject, body);
+            let mut reported = self.body(unit, body);
             if body.alternative.is_none() {
                 let siblings = &by_routine[&body.routine];
-                reported.alias_matrix = AliasMatrix::new(subject, body.routine, siblings);
-                self.add_assumptions(subject.sources, &subject.program[body.routine], |_| true);
+                reported.alias_matrix = AliasMatrix::new(unit, body.routine, siblings);
+                self.add_assumptions(unit.sources, &unit.program[body.routine], |_| true);
             }
             self.bodies.push(reported);
         }
-        outcome.warnings.iter().for_each(|warning| self.add_diagnostic(subject.sources, warning));
-        outcome.premises.iter().for_each(|premise| self.add_premise(subject, premise));
+        outcome.warnings.iter().for_each(|warning| self.add_diagnostic(unit.sources, warning));
+        outcome.premises.iter().for_each(|premise| self.add_premise(unit, premise));
     }
 
-    fn add_premise(&mut self, subject: &Subject, premise: &verify::Premise) {
-        let (routine, known) = (&subject.program[premise.routine], self.assumptions.len());
-        self.add_assumptions(subject.sources, routine, |span| premise.covers(span));
+    fn add_premise(&mut self, unit: &CompilationUnit, premise: &verify::Premise) {
+        let (routine, known) = (&unit.program[premise.routine], self.assumptions.len());
+        self.add_assumptions(unit.sources, routine, |span| premise.covers(span));
         let assumes = self.assumptions.len() > known;
-        let failed = premise.failed.iter().map(|body| self.body(subject, body));
+        let failed = premise.failed.iter().map(|body| self.body(unit, body));
         let failures: Vec<_> = failed.flat_map(|body| body.obligations).collect();
         if assumes || !failures.is_empty() || premise.reliance == Some(Reliance::Trusted) {
             let if_tried = (premise.reliance == Some(Reliance::Tried)).then_some(Status::Proved);
             self.rests_on.push(Premise {
                 name: routine.name.clone(),
-                location: locate(subject.sources, routine.name_span),
+                location: locate(unit.sources, routine.name_span),
                 status: failures.iter().map(|failure| failure.status).max().or(if_tried),
                 assumes,
                 failures,
@@ -169,23 +168,23 @@ impl Collector {
         )
     }
 
-    fn body(&mut self, subject: &Subject, body: &BodyOutcome) -> Body {
-        let routine = &subject.program[body.routine];
+    fn body(&mut self, unit: &CompilationUnit, body: &BodyOutcome) -> Body {
+        let routine = &unit.program[body.routine];
         let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
         let start = alternative.map_or(routine.name_span, |it| it.header);
-        let Location { file, line, .. } = locate(subject.sources, start);
+        let Location { file, line, .. } = locate(unit.sources, start);
         let obligations = body.obligations.iter();
         Body {
             file,
             line,
             name: routine.name.clone(),
-            alternative: alternative.map(|it| alternative_header(subject.sources, it)),
+            alternative: alternative.map(|it| alternative_header(unit.sources, it)),
             status: status(body.failure_status()),
             milliseconds: body.time.as_millis() as u64,
             resources: body.resources,
-            obligations: obligations.map(|it| self.obligation(subject, alternative, it)).collect(),
+            obligations: obligations.map(|it| self.obligation(unit, alternative, it)).collect(),
             inferred: Vec::from_iter(body.inferred.iter().map(|it| Inferred {
-                line: subject.sources.position(it.header).line,
+                line: unit.sources.position(it.header).line,
                 text: it.source(),
             })),
             alias_matrix: None,
@@ -194,7 +193,7 @@ impl Collector {
 
     fn obligation(
         &mut self,
-        subject: &Subject,
+        unit: &CompilationUnit,
         alternative: Option<&Alternative>,
         obligation: &verify::Obligation,
     ) -> Obligation {
@@ -202,12 +201,12 @@ impl Collector {
         let run = failure.and_then(|it| it.counterexample.as_ref());
         Obligation {
             kind: obligation.kind_name().to_owned(),
-            location: locate(subject.sources, obligation.span),
+            location: locate(unit.sources, obligation.span),
             status: status(failure.map(|it| it.status)),
-            aliasing: failure.and_then(|it| aliasing(subject.program, it)),
+            aliasing: failure.and_then(|it| aliasing(unit.program, it)),
             counterexample: run.map(|it| it.inputs.iter().cloned().collect()),
             reproduce: run.and_then(|run| run.command.clone()),
-            explanation: failure.map(|it| self.explain(subject.sources, alternative, it)),
+            explanation: failure.map(|it| self.explain(unit.sources, alternative, it)),
         }
     }
 

@@ -1,12 +1,11 @@
 //! Each procedure's alias combinations, with the body that each runs.
 
 use serde::Serialize;
-use vcgen_specs::Diagnostic;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{RoutineId, RoutineKind};
+use vcgen_specs::{CompilationUnit, Diagnostic};
 
 use super::alternative_header;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::reported_routines;
 use vcgen_prover::wording::counted;
 
@@ -35,15 +34,15 @@ struct Row {
 }
 
 /// In source order.
-pub(crate) fn list_all(subject: &Subject) -> Result<Vec<Procedure>, Box<Diagnostic>> {
-    let mut routines = Vec::from_iter(reported_routines(&[*subject], &[], None).remove(0));
-    routines.retain(|&id| matches!(subject.program[id].kind, RoutineKind::Procedure { .. }));
-    routines.sort_by_key(|&id| subject.program[id].span);
-    routines.into_iter().map(|id| list(subject, id)).collect()
+pub(crate) fn list_all(unit: &CompilationUnit) -> Result<Vec<Procedure>, Box<Diagnostic>> {
+    let mut routines = Vec::from_iter(reported_routines(&[*unit], &[], None).remove(0));
+    routines.retain(|&id| matches!(unit.program[id].kind, RoutineKind::Procedure { .. }));
+    routines.sort_by_key(|&id| unit.program[id].span);
+    routines.into_iter().map(|id| list(unit, id)).collect()
 }
 
 fn list(
-    &Subject { program, sources }: &Subject,
+    &CompilationUnit { program, sources }: &CompilationUnit,
     id: RoutineId,
 ) -> Result<Procedure, Box<Diagnostic>> {
     let routine = &program[id];

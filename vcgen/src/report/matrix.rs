@@ -5,6 +5,7 @@ use std::io;
 use codespan_reporting::term::termcolor::WriteColor;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{ObligationKind, RoutineId, RoutineKind};
 
@@ -12,7 +13,6 @@ use super::collect::{alternative_header, locate, status};
 use super::human::write_status;
 use super::model::{Location, Status};
 use super::printable;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{BodyOutcome, Obligation};
 
 /// A space of combinations can be astronomical.
@@ -53,15 +53,19 @@ pub(super) struct Row {
 
 impl AliasMatrix {
     /// `None` if the routine is no procedure, or none of its names can overlap.
-    pub(super) fn new(subject: &Subject, id: RoutineId, bodies: &[&BodyOutcome]) -> Option<Self> {
-        let routine = &subject.program[id];
-        let space = AliasSpace::new(subject.program, id);
+    pub(super) fn new(
+        unit: &CompilationUnit,
+        id: RoutineId,
+        bodies: &[&BodyOutcome],
+    ) -> Option<Self> {
+        let routine = &unit.program[id];
+        let space = AliasSpace::new(unit.program, id);
         if !matches!(routine.kind, RoutineKind::Procedure { .. }) || space.names().is_empty() {
             return None;
         }
         let obligations = bodies.iter().flat_map(|body| &body.obligations);
         let coverage = gravest(obligations.filter(|it| it.kind == ObligationKind::AliasCoverage));
-        let admitted = AliasSpace::admitted(subject.program, id);
+        let admitted = AliasSpace::admitted(unit.program, id);
         let forbidden: Vec<_> =
             space.pairs().filter(|&(a, b)| !admitted.may_overlap(a, b)).collect();
         let is_dead = |at| bodies.iter().any(|body| body.alternative == at && body.is_dead);
@@ -78,8 +82,8 @@ impl AliasMatrix {
         let mut excluded: Vec<_> = examined.filter(is_excluded).collect();
         excluded.sort_by_cached_key(|it| (it.pair_count(), it.clone()));
         Some(Self {
-            ensures: routine.ensures.iter().map(|it| locate(subject.sources, it.span)).collect(),
-            rows: bodies.iter().map(|body| Row::new(subject, body)).collect(),
+            ensures: routine.ensures.iter().map(|it| locate(unit.sources, it.span)).collect(),
+            rows: bodies.iter().map(|body| Row::new(unit, body)).collect(),
             coverage,
             complete: excluded.len() <= MOST_LISTED && combinations.next().is_none(),
             excluded: excluded.iter().take(MOST_LISTED).map(|it| space.header(it)).collect(),
@@ -134,8 +138,8 @@ impl AliasMatrix {
 }
 
 impl Row {
-    fn new(subject: &Subject, body: &BodyOutcome) -> Self {
-        let routine = &subject.program[body.routine];
+    fn new(unit: &CompilationUnit, body: &BodyOutcome) -> Self {
+        let routine = &unit.program[body.routine];
         // An index or a call in a clause is part of that clause.
         let clause_of = |&Obligation { span, .. }: &Obligation| {
             let mut clauses = routine.ensures.iter().map(|it| it.span);
@@ -151,7 +155,7 @@ impl Row {
         let lost = is_lost.then_some(Status::Error);
         let alternative = body.alternative.map(|at| &routine.alternatives()[at]);
         Self {
-            alternative: alternative.map(|it| alternative_header(subject.sources, it)),
+            alternative: alternative.map(|it| alternative_header(unit.sources, it)),
             dead: body.is_dead,
             ensures: (0..routine.ensures.len())
                 .map(|at| lost.or(gravest(all().filter(|it| clause_of(it) == Some(at)))))

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::RoutineKind;
 
 use crate::cli::flags::Denial;
 use crate::report::{Report, Warning};
 use vcgen_prover::lower::Setting;
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{Options, Outcome, reported_routines};
 
 #[derive(Serialize)]
@@ -53,7 +53,7 @@ pub(super) struct Effort {
 
 impl Manifest {
     pub(in crate::cli) fn new(
-        subjects: &[Subject],
+        units: &[CompilationUnit],
         outcomes: &[Outcome],
         options: &Options,
         deny: &[Denial],
@@ -62,10 +62,9 @@ impl Manifest {
         empty: Vec<Warning>,
     ) -> Self {
         let (mut numbers, mut required) = (FxHashMap::default(), Vec::new());
-        for (at, routines) in
-            reported_routines(subjects, &options.only, None).into_iter().enumerate()
+        for (at, routines) in reported_routines(units, &options.only, None).into_iter().enumerate()
         {
-            let Subject { program, sources } = subjects[at];
+            let CompilationUnit { program, sources } = units[at];
             let setting = Setting::new(program, sources, options.correctness);
             let mut routines = Vec::from_iter(routines);
             routines.sort_by_key(|&id| (id == program.main, program[id].span, id));

@@ -4,12 +4,12 @@ use std::panic::{self, AssertUnwindSafe};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
+use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Correctness, Program, RoutineId, RoutineKind};
 
 use super::diagram::Diagram;
 use vcgen_prover::conditions::{Style, conditions};
-use vcgen_prover::subject::Subject;
 use vcgen_prover::verify::{BodyOutcome, Outcome};
 
 const MOST_DIAGRAMS: usize = 32;
@@ -33,21 +33,21 @@ pub(crate) struct Details {
 
 /// For each body, in the order of the report.
 pub(crate) fn details(
-    subjects: &[Subject],
+    units: &[CompilationUnit],
     outcomes: &[Outcome],
     mode: Correctness,
 ) -> Vec<Details> {
     let (mut all, mut room) = (Vec::new(), MOST_BYTES_OF_ALL);
-    for (subject, outcome) in subjects.iter().zip(outcomes) {
+    for (unit, outcome) in units.iter().zip(outcomes) {
         // What broke a proof may break the listing too, and that must not cost the report.
-        let name = |body: &BodyOutcome| &subject.program[body.routine].name;
+        let name = |body: &BodyOutcome| &unit.program[body.routine].name;
         let crashed: FxHashSet<_> =
             outcome.bodies.iter().filter(|body| body.has_crashed()).map(name).collect();
         let names = outcome.bodies.iter().map(name).filter(|name| !crashed.contains(name));
         let names: Vec<_> = names.cloned().collect();
         let mut by_body: FxHashMap<_, Vec<_>> = FxHashMap::default();
         if !names.is_empty() {
-            let list = AssertUnwindSafe(|| conditions(*subject, mode, &names, Style::Linear));
+            let list = AssertUnwindSafe(|| conditions(*unit, mode, &names, Style::Linear));
             for it in panic::catch_unwind(list).unwrap_or_default() {
                 by_body
                     .entry((it.routine, it.alternative))
@@ -56,7 +56,7 @@ pub(crate) fn details(
             }
         }
         for body in &outcome.bodies {
-            let mut details = Details::new(subject.program, body);
+            let mut details = Details::new(unit.program, body);
             let own = by_body.remove(&(body.routine, body.alternative)).unwrap_or_default();
             // A failure's conditions are the ones that are read, so there is always room for them.
             let allowed = if body.failure_status().is_some() { usize::MAX } else { room };
