@@ -13,7 +13,7 @@ const FAMILIES: &[&[&str]] = &[
     &["requires", "ensures", "variant", "modifies"],
     &["assert", "assume", "print", "error", "havoc"],
     &["skip", "break", "continue", "return"],
-    &["old", "len", "abs", "min", "disjoint", "permutation", "pre", "post"],
+    &["old", "entry", "len", "abs", "min", "disjoint", "permutation", "pre", "post"],
     &["0", "1", "2", "true", "\"\"", "result", "record { f = 1 }", "do { yield 1 }"],
 ];
 const SYNTAX: &str = "alias and array call case default else exists for forall fun ghost if imports \

@@ -57,7 +57,13 @@ impl Checker<'_> {
                 self.context.assignments.assign(variable);
                 format!("the `out` parameter `{name}` may be read before it is assigned")
             }
-            Time::Entry(keyword) => format!("`{keyword}` cannot read the `out` parameter `{name}`"),
+            Time::RoutineEntry(keyword) => {
+                format!("`{keyword}` cannot read the `out` parameter `{name}`")
+            }
+            Time::LoopEntry if self.position().loop_entry.unwrap_or(0) & bit == 0 => return,
+            Time::LoopEntry => {
+                format!("the `out` parameter `{name}` may be unassigned before the loop")
+            }
             Time::Old => format!("`old` cannot read the `out` parameter `{name}`"),
         };
         self.report(

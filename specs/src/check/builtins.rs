@@ -15,12 +15,14 @@ use crate::syntax::ast;
 pub(super) enum Predeclared {
     Len,
     Disjoint,
+    Entry,
     Plain(Builtin),
 }
 
-const PREDECLARED: [(&str, Predeclared); 9] = [
+const PREDECLARED: [(&str, Predeclared); 10] = [
     ("len", Predeclared::Len),
     ("disjoint", Predeclared::Disjoint),
+    ("entry", Predeclared::Entry),
     ("abs", Predeclared::Plain(Builtin::Abs)),
     ("min", Predeclared::Plain(Builtin::Min)),
     ("max", Predeclared::Plain(Builtin::Max)),
@@ -61,6 +63,8 @@ impl<'a> Checker<'a> {
             (Predeclared::Disjoint, places) => {
                 return Some((self.disjoint(places, "`disjoint`")?, Type::Bool));
             }
+            (Predeclared::Entry, [operand]) => return self.entry(call.span, operand),
+            (Predeclared::Entry, _) => return self.miscounted(call, "1 argument"),
             (Predeclared::Plain(builtin), _) => builtin,
         };
         let (arguments, ty) = match (builtin, &call.arguments[..]) {

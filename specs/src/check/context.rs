@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::alternatives::Overlaps;
-use super::assigned::Assignments;
+use super::assigned::{Assignments, Unassigned};
 use super::ghost::Traits;
 use crate::Span;
 use crate::program::{RoutineId, VarId};
@@ -33,7 +33,10 @@ pub(super) struct Position {
     pub(super) is_annotation: bool,
     pub(super) is_contract: bool,
     pub(super) time: Time,
+    /// In a loop's body, so that `break` has a meaning.
     pub(super) is_in_loop: bool,
+    /// In a loop's guard, clauses or body: what was unassigned just before the innermost one.
+    pub(super) loop_entry: Option<Unassigned>,
     /// What lies between here and the innermost loop.
     pub(super) before_loop: Option<Barrier>,
     /// What lies between here and the routine's body.
@@ -46,8 +49,11 @@ pub(super) enum Time {
     #[default]
     Present,
     /// In the routine's clause with this keyword.
-    Entry(&'static str),
+    RoutineEntry(&'static str),
+    /// Under `old`.
     Old,
+    /// Under `entry`.
+    LoopEntry,
 }
 
 /// Code that no jump may leave.

@@ -54,9 +54,11 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn while_loop(&mut self, written: &'a ast::While) -> Built {
-        let invariants = self.invariants(&written.clauses);
-        let variant = self.variant(&written.clauses);
-        let (guard, inner) = self.controlling(|this| this.expect(&written.guard, &Type::Bool));
+        let (invariants, variant, (guard, inner)) = self.at(self.entering_loop(), |this| {
+            let (invariants, variant) =
+                (this.invariants(&written.clauses), this.variant(&written.clauses));
+            (invariants, variant, this.controlling(|this| this.expect(&written.guard, &Type::Bool)))
+        });
         let (body, at_breaks) = self.loop_body(inner, &written.body);
         if guard.as_ref().is_some_and(|guard| matches!(guard.kind, ExprKind::Bool(true))) {
             self.context.assignments.unassigned = at_breaks;
@@ -73,7 +75,9 @@ impl<'a> Checker<'a> {
         });
         self.scopes.open();
         let index = self.at(inner, |this| this.bind(&written.index, Some(Type::Int)));
-        let invariants = self.invariants(&written.clauses);
+        let head = self.entering_loop();
+        let invariants = self.at(head, |this| this.invariants(&written.clauses));
+        let inner = Position { loop_entry: head.loop_entry, ..inner };
         let (body, _) = self.loop_body(inner, &written.body);
         self.scopes.close();
         let step = match step {
@@ -83,6 +87,10 @@ impl<'a> Checker<'a> {
         let kind = LoopKind::For { index, low: low??, high: high??, step };
         let looped = Loop { id: self.new_loop(), header: written.header, kind, invariants, body };
         Some((StmtKind::Loop(Box::new(looped)), inner.ghost_code.is_some()))
+    }
+
+    fn entering_loop(&self) -> Position {
+        Position { loop_entry: Some(self.context.assignments.unassigned), ..self.position() }
     }
 
     fn new_loop(&mut self) -> LoopId {

@@ -30,7 +30,10 @@ impl<'a> Checker<'a> {
             Written::Binary { operator, operator_span, left, right } => {
                 self.binary(*operator, *operator_span, left, right)
             }
-            Written::Compare { first, links } => self.comparison(first, links),
+            Written::Compare { first, links } => {
+                let links: Vec<_> = links.iter().map(|(link, operand)| (*link, operand)).collect();
+                self.comparison(first, &links)
+            }
             Written::Alias(left, right) => self.alias(span, left, right),
             Written::If { condition, then, otherwise } => self.choice(condition, then, otherwise),
             Written::Let { name, value, body } => self.let_in(name, value, body),
@@ -191,16 +194,32 @@ impl<'a> Checker<'a> {
         self.note_ghost(span, Ghost::Form("`old`"));
         let mut position = self.position();
         match position.time {
-            Time::Entry(keyword) => {
+            Time::RoutineEntry(keyword) => {
                 let message = format!("`old` cannot stand in a routine's `{keyword}`");
                 let help = "remove `old`: this clause speaks of the values at entry already";
                 self.report(Diagnostic::error(span, message).with_help(help));
             }
-            Time::Present | Time::Old => position.time = Time::Old,
+            Time::Present | Time::Old | Time::LoopEntry => position.time = Time::Old,
         }
         let operand = self.at(position, |this| this.expression(operand))?;
         let ty = operand.ty.clone();
         Some((ExprKind::Old(Box::new(operand)), ty))
+    }
+
+    pub(super) fn entry(&mut self, span: Span, operand: &'a ast::Expr) -> Typed {
+        let mut position = self.position().pure("`entry`");
+        if position.loop_entry.is_none() {
+            let help = "it gives a value from just before the innermost loop of its own routine; \
+                        `old` gives one from the start of the routine";
+            self.report(Diagnostic::error(span, "`entry` stands outside any loop").with_help(help));
+        } else if position.time == Time::Old {
+            let help = "name its value first, as in `let v = entry(i) in old(a[v])`";
+            self.report(Diagnostic::error(span, "`entry` cannot stand in `old`").with_help(help));
+        }
+        position.time = Time::LoopEntry;
+        let operand = self.at(position, |this| this.expression(operand))?;
+        let ty = operand.ty.clone();
+        Some((ExprKind::Entry(Box::new(operand)), ty))
     }
 
     fn do_block(&mut self, span: Span, block: &'a ast::Block, value: &'a ast::Expr) -> Typed {

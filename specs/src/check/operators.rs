@@ -3,8 +3,8 @@
 use super::expressions::Typed;
 use super::ghost::Ghost;
 use super::{Checker, all};
-use crate::program::{Arithmetic, Comparison, Connective, Expr, ExprKind, Type};
-use crate::syntax::ast::{self, Binary, Link};
+use crate::program::{Arithmetic, Comparison, Connective, Expr, ExprKind, Operator, Type};
+use crate::syntax::ast;
 use crate::{Diagnostic, Span};
 
 impl<'a> Checker<'a> {
@@ -19,43 +19,39 @@ impl<'a> Checker<'a> {
 
     pub(super) fn binary(
         &mut self,
-        operator: Binary,
+        operator: Operator,
         span: Span,
         left: &'a ast::Expr,
         right: &'a ast::Expr,
     ) -> Typed {
+        let (ty, may_skip_right) = match operator {
+            Operator::Arithmetic(_) => (Type::Int, false),
+            Operator::Concatenate => (Type::String, false),
+            Operator::Logic(connective) => (Type::Bool, connective != Connective::Equivalent),
+            Operator::Comparison(link) => return self.comparison(left, &[(link, right)]),
+        };
         let left = self.expression(left);
-        let right = match operator {
-            Binary::Logic(Connective::And | Connective::Or | Connective::Implies) => {
-                self.optional(|this| this.expression(right)).0
-            }
-            _ => self.expression(right),
-        };
-        let is_text =
-            |operand: &Option<Expr>| operand.as_ref().is_some_and(|it| it.ty == Type::String);
-        let ty = match operator {
-            Binary::Arithmetic(Arithmetic::Add) if is_text(&left) && is_text(&right) => {
-                let error = Diagnostic::error(span, "`+` adds integers, and these are strings");
-                return self.fail(error.with_help("join strings with `++`"));
-            }
-            Binary::Arithmetic(_) => Type::Int,
-            Binary::Concatenate => Type::String,
-            Binary::Logic(_) => Type::Bool,
-        };
+        let check_right = |this: &mut Self| this.expression(right);
+        let right = if may_skip_right { self.optional(check_right).0 } else { check_right(self) };
+        let are_strings = [&left, &right]
+            .iter()
+            .all(|operand| operand.as_ref().is_some_and(|operand| operand.ty == Type::String));
+        if are_strings && operator == Operator::Arithmetic(Arithmetic::Add) {
+            let error = Diagnostic::error(span, "`+` adds integers, and these are strings");
+            return self.fail(error.with_help("join strings with `++`"));
+        }
         let [left, right] = [left, right].map(|operand| {
-            operand.filter(|it| self.require_type(it.span, &it.ty, &ty).is_some()).map(Box::new)
+            operand.filter(|operand| self.require_type(operand.span, &operand.ty, &ty).is_some())
         });
-        let kind = match operator {
-            Binary::Arithmetic(operator) => ExprKind::Arithmetic(operator, left?, right?),
-            Binary::Concatenate => ExprKind::Concatenate(left?, right?),
-            Binary::Logic(connective) => ExprKind::Logic(connective, left?, right?),
-        };
-        Some((kind, ty))
+        Some((ExprKind::binary(operator, left?, right?), ty))
     }
 
-    pub(super) fn comparison(&mut self, first: &'a ast::Expr, links: &'a [Link]) -> Typed {
-        let is_equality =
-            |it: &Link| matches!(it.operator, Comparison::Equal | Comparison::NotEqual);
+    pub(super) fn comparison(
+        &mut self,
+        first: &'a ast::Expr,
+        links: &[(Comparison, &'a ast::Expr)],
+    ) -> Typed {
+        let is_equality = |(link, _): &_| matches!(link, Comparison::Equal | Comparison::NotEqual);
         let (first, ty) = if links.iter().all(is_equality) {
             let first = self.expression(first).and_then(|first| self.comparable(first));
             let ty = first.as_ref().map(|first| first.ty.clone());
@@ -63,10 +59,10 @@ impl<'a> Checker<'a> {
         } else {
             (self.expect(first, &Type::Int), Some(Type::Int))
         };
-        let links = all(links.iter().enumerate().map(|(position, link)| {
-            let operand = |this: &mut Self| this.expect_known(&link.operand, ty.as_ref());
+        let links = all(links.iter().enumerate().map(|(position, &(link, operand))| {
+            let operand = |this: &mut Self| this.expect_known(operand, ty.as_ref());
             let operand = if position == 0 { operand(self) } else { self.optional(operand).0 };
-            Some((link.operator, operand?))
+            Some((link, operand?))
         }));
         Some((ExprKind::Compare(Box::new(first?), links?), Type::Bool))
     }

@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
 
     /// `requires`, `variant` and `modifies`.
     fn entry_clauses(&mut self, id: RoutineId, clauses: &'a [ast::Clause]) {
-        let entry = |keyword| Position { time: Time::Entry(keyword), ..contract() };
+        let entry = |keyword| Position { time: Time::RoutineEntry(keyword), ..contract() };
         for clause in clauses {
             match &clause.kind {
                 ClauseKind::Requires(condition) => {

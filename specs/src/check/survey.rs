@@ -218,7 +218,7 @@ impl<'a> Reader<'_, 'a> {
                 self.all([&**first, second, third]);
             }
             ExprKind::Compare { first, links } => {
-                self.all([&**first].into_iter().chain(links.iter().map(|link| &link.operand)));
+                self.all([&**first].into_iter().chain(links.iter().map(|(_, operand)| operand)));
             }
             ExprKind::Record(fields) => self.all(fields.iter().map(|(_, value)| value)),
             ExprKind::Int(_)

@@ -1,22 +1,13 @@
 //! The layout of expressions.
 
 use super::printer::{Doc, Printer, indented};
-use crate::program::{Arithmetic, Connective};
+use crate::program::{Operator, Precedence};
 use crate::syntax::ast::*;
 
-/// The operators of one level of precedence share a value.
-fn level(operator: Binary) -> Binary {
-    match operator {
-        Binary::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => Binary::Concatenate,
-        Binary::Arithmetic(_) => Binary::Arithmetic(Arithmetic::Multiply),
-        _ => operator,
-    }
-}
-
-/// The operands of a run of operators at the level of `wanted`, in order.
-fn operands<'e>(expr: &'e Expr, wanted: Binary, found: &mut Vec<&'e Expr>) {
+/// The operands of a run of operators of one precedence, in order.
+fn operands<'e>(expr: &'e Expr, wanted: Precedence, found: &mut Vec<&'e Expr>) {
     match &expr.kind {
-        ExprKind::Binary { operator, left, right, .. } if level(*operator) == level(wanted) => {
+        ExprKind::Binary { operator, left, right, .. } if operator.precedence() == wanted => {
             operands(left, wanted, found);
             operands(right, wanted, found);
         }
@@ -35,7 +26,7 @@ impl<'a> Printer<'a> {
             ExprKind::Negate(inner) | ExprKind::Not(inner) => self.token() + self.expr(inner),
             ExprKind::Binary { operator, .. } => self.binary(expr, *operator),
             ExprKind::Compare { first, links } => {
-                self.chain(first, links.iter().map(|it| &it.operand))
+                self.chain(first, links.iter().map(|(_, operand)| operand))
             }
             ExprKind::Alias(left, right) => self.chain(left, [&**right]),
             ExprKind::If { .. } | ExprKind::Let { .. } => indented(self.leading_expr(expr)),
@@ -114,11 +105,11 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn binary(&mut self, expr: &Expr, operator: Binary) -> Doc<'a> {
+    fn binary(&mut self, expr: &Expr, operator: Operator) -> Doc<'a> {
         let mut all = Vec::new();
-        operands(expr, operator, &mut all);
+        operands(expr, operator.precedence(), &mut all);
         let (first, rest) = (all[0], all[1..].iter().copied());
-        if !matches!(operator, Binary::Logic(Connective::Implies | Connective::Equivalent)) {
+        if operator.precedence() > Precedence::Implication {
             return self.chain(first, rest);
         }
         // An arrow ends its line, as `::` does.

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Block, RoutineId, Type, VarId};
+use super::{Arithmetic, Block, Comparison, Connective, Operator, RoutineId, Type, VarId};
 use crate::Span;
 
 #[derive(Clone, Debug)]
@@ -82,7 +82,8 @@ pub enum ExprKind {
     },
     Old(Box<Expr>),
     /// The value with the variables as they were just before the innermost loop. Names declared
-    /// since, and the loop's own index, keep their present values.
+    /// since, and the loop's own index, keep their present values. A loop's guard and clauses are
+    /// inside it; a `for` loop's bounds come before it. It holds no effect, and no `Old` holds it.
     Entry(Box<Expr>),
     /// No two overlap. `p alias q` is the negation of `disjoint(p, q)`.
     Disjoint(Vec<Reference>),
@@ -91,34 +92,6 @@ pub enum ExprKind {
         element: VarId,
         dimension: usize,
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-}
-
-/// `Equal` and `NotEqual` take any two values of one type that holds no procedure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Connective {
-    And,
-    Or,
-    Implies,
-    Equivalent,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,6 +152,18 @@ pub struct Reference {
     pub span: Span,
     pub variable: VarId,
     pub subscripts: Vec<Expr>,
+}
+
+impl ExprKind {
+    pub fn binary(operator: Operator, left: Expr, right: Expr) -> Self {
+        let left = Box::new(left);
+        match operator {
+            Operator::Arithmetic(operator) => Self::Arithmetic(operator, left, Box::new(right)),
+            Operator::Concatenate => Self::Concatenate(left, Box::new(right)),
+            Operator::Comparison(comparison) => Self::Compare(left, vec![(comparison, right)]),
+            Operator::Logic(connective) => Self::Logic(connective, left, Box::new(right)),
+        }
+    }
 }
 
 impl Expr {

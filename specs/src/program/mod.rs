@@ -3,6 +3,7 @@
 
 mod expression;
 mod obligation;
+mod operator;
 mod routine;
 mod statement;
 mod types;
@@ -11,10 +12,10 @@ mod visit;
 use std::ops::Index;
 
 pub use expression::{
-    Argument, Arithmetic, Binding, Builtin, Call, Callee, Comparison, Connective, Expr, ExprKind,
-    Quantifier, Reference,
+    Argument, Binding, Builtin, Call, Callee, Expr, ExprKind, Quantifier, Reference,
 };
 pub use obligation::{Correctness, ObligationKind};
+pub use operator::{Arithmetic, Associativity, Comparison, Connective, Operator, Precedence};
 pub use routine::{Alternative, Clause, Code, Routine, RoutineKind, Variant};
 pub use statement::{Block, Loop, LoopKind, Place, Stmt, StmtKind, SwitchCase};
 pub use types::{Field, Passing, Type};

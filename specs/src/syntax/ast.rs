@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 
 use crate::Span;
-use crate::program::{Arithmetic, Comparison, Connective, Quantifier};
+use crate::program::{Comparison, Operator, Quantifier};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
@@ -308,9 +308,8 @@ pub enum ExprKind {
     Paren(Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// The span is the operator's.
     Binary {
-        operator: Binary,
+        operator: Operator,
         operator_span: Span,
         left: Box<Expr>,
         right: Box<Expr>,
@@ -318,7 +317,7 @@ pub enum ExprKind {
     /// `a <= b < c`: one link or more. Several go in one direction and hold no `!=`.
     Compare {
         first: Box<Expr>,
-        links: Vec<Link>,
+        links: Vec<(Comparison, Expr)>,
     },
     Alias(Box<Expr>, Box<Expr>),
     If {
@@ -363,21 +362,6 @@ pub enum ExprKind {
         value: Box<Expr>,
     },
     Error,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binary {
-    Arithmetic(Arithmetic),
-    Concatenate,
-    Logic(Connective),
-}
-
-/// A comparison with the operand before it.
-#[derive(Clone, Debug)]
-pub struct Link {
-    pub operator: Comparison,
-    pub operator_span: Span,
-    pub operand: Expr,
 }
 
 #[derive(Clone, Debug)]

@@ -7,13 +7,12 @@ use num_bigint::BigInt;
 use unicode_normalization::UnicodeNormalization;
 
 use super::ast::{
-    Binary, Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Link, Name, Routine,
-    RoutineKind,
+    Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Name, Routine, RoutineKind,
 };
 use super::lexer::Lexeme;
 use super::site::{ParseError, Site};
 use super::token::Token;
-use crate::program::{Comparison, Connective};
+use crate::program::{Associativity, Comparison, Operator};
 use crate::{Diagnostic, FileId, Span};
 
 /// Reading a number takes quadratic time.
@@ -125,25 +124,10 @@ impl<'t> Builder<'t> {
         value
     }
 
-    pub(super) fn binary(
-        &self,
-        left: Expr,
-        operator: Binary,
-        operator_span: Span,
-        right: Expr,
-    ) -> Expr {
-        let (span, left, right) = (left.span.to(right.span), Box::new(left), Box::new(right));
-        Expr { span, kind: ExprKind::Binary { operator, operator_span, left, right } }
-    }
-
-    pub(super) fn logic(&self, left: Expr, connective: Connective, at: Span, right: Expr) -> Expr {
-        self.binary(left, Binary::Logic(connective), at, right)
-    }
-
-    pub(super) fn chain(&mut self, first: Expr, links: Vec<Link>) -> Expr {
+    pub(super) fn chain(&mut self, first: Expr, links: Vec<(Comparison, Expr)>) -> Expr {
         use Comparison::*;
-        let span = links.last().map_or(first.span, |last| first.span.to(last.operand.span));
-        let has = |any: &[Comparison]| links.iter().any(|link| any.contains(&link.operator));
+        let span = links.last().map_or(first.span, |(_, last)| first.span.to(last.span));
+        let has = |any: &[Comparison]| links.iter().any(|(link, _)| any.contains(link));
         let is_mixed = has(&[Less, LessOrEqual]) && has(&[Greater, GreaterOrEqual]);
         if links.len() > 1 && (is_mixed || has(&[NotEqual])) {
             let message = "a chain of comparisons goes in one direction, and holds no `!=`";
@@ -241,6 +225,26 @@ impl<'t> Builder<'t> {
         self.findings.skipped.push(span);
         span
     }
+}
+
+/// Nests a run of operands, each but the last with the operator after it.
+pub(super) fn group(before: Vec<(Expr, (Operator, Span))>, last: Expr) -> Expr {
+    let join = |right: Expr, (left, (operator, operator_span)): (Expr, (Operator, Span))| {
+        let (span, left, right) = (left.span.to(right.span), Box::new(left), Box::new(right));
+        Expr { span, kind: ExprKind::Binary { operator, operator_span, left, right } }
+    };
+    let binds_first = |earlier: Operator, later: Operator| match later.associativity() {
+        Associativity::Right => earlier.precedence() > later.precedence(),
+        Associativity::Left | Associativity::Chain => earlier.precedence() >= later.precedence(),
+    };
+    let mut waiting = Vec::new();
+    for (mut operand, (next, span)) in before {
+        while let Some(left) = waiting.pop_if(|(_, (earlier, _))| binds_first(*earlier, next)) {
+            operand = join(operand, left);
+        }
+        waiting.push((operand, (next, span)));
+    }
+    waiting.into_iter().rfold(last, join)
 }
 
 /// The character that `text` begins by naming, as in `{1b}`, and the length of that.

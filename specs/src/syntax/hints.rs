@@ -3,6 +3,7 @@
 use super::repair::{clause_meant, misused_keyword};
 use super::site::Site;
 use super::token::Token;
+use crate::program::{Operator, Precedence};
 
 pub(super) fn hint(site: &Site) -> Option<String> {
     if let Some((meant, _)) = clause_meant(site) {
@@ -52,14 +53,12 @@ fn in_declaration(site: &Site) -> Option<&'static str> {
 }
 
 fn in_statement(site: &Site) -> Option<&'static str> {
-    let follows_place = site.expects(":=") && site.expects(".") && !site.expects("==");
+    let follows_place = site.expects(":=") && site.expects(".") && !site.expects_operator();
     Some(match (site.text_at(-1), site.text_at(0)) {
         ("elif" | "elsif" | "elseif", _) => "write `else if`",
         (_, "*") if site.text_at(1) == "/" => "comments do not nest: the first `*/` ends one",
         (_, "=" | "==") if follows_place => "to assign, write `:=`",
-        (_, "+" | "-" | "*" | "/" | "%" | "++") if follows_place => {
-            "write it out, as in `x := x + 1`"
-        }
+        (_, sign) if follows_place && computes(sign) => "write it out, as in `x := x + 1`",
         (_, "then" | "do") if site.expects("{") => "a block in braces follows the condition",
         (";", "else") => "no `;` stands before `else`",
         (_, "case") if site.expected == ["}"] => "`default` comes last",
@@ -79,20 +78,26 @@ fn in_statement(site: &Site) -> Option<&'static str> {
     })
 }
 
+fn computes(sign: &str) -> bool {
+    Operator::spelled(sign).is_some_and(|operator| operator.precedence() > Precedence::Comparison)
+}
+
 fn in_expression(site: &Site) -> Option<&'static str> {
     const WHOLE: &str = "a number is a whole number, written in the digits 0 to 9 alone";
     Some(match (site.text_at(-1), site.text_at(0)) {
-        (_, "=") if site.expects("==") => "to compare, write `==`",
-        (_, ":=") if site.expects("==") => "to compare, write `==`; an assignment is a statement",
+        (_, "=") if site.expects_operator() => "to compare, write `==`",
+        (_, ":=") if site.expects_operator() => {
+            "to compare, write `==`; an assignment is a statement"
+        }
         (_, ":=" | "==" | ":") if site.expected == ["="] => "write `=`",
-        (_, "&") if site.expects("&&") => "write `&&`",
+        (_, "&") if site.expects_operator() => "write `&&`",
         (_, ":" | "." | "|" | "==>") if site.expects("::") => {
             "`::` follows a quantifier's bindings"
         }
-        (_, "|") if site.expects(";") || site.expects("||") => "write `||`",
-        (_, "mod") if site.expects("%") => "write `%`",
-        (_, "div") if site.expects("/") => "write `/`",
-        (_, "implies") if site.expects("==>") => "write `==>`",
+        (_, "|") if site.expects(";") || site.expects_operator() => "write `||`",
+        (_, "mod") if site.expects_operator() => "write `%`",
+        (_, "div") if site.expects_operator() => "write `/`",
+        (_, "implies") if site.expects_operator() => "write `==>`",
         ("*", "*") => "there is no such operator: define a function",
         (_, ",") if site.expects("]") => "each subscript has its own brackets, as in `a[i][j]`",
         (_, "{") if site.expects("then") => "a choice is written `if c then a else b`",

@@ -64,12 +64,10 @@ impl Site<'_> {
         } else if self.expects("int") {
             return "a type".to_owned();
         }
-        let follows_operand = self.expects("*");
-        let is_implied = |it: &str| {
-            let is_sign = it.starts_with(['+', '-', '*', '/', '%', '<', '>', '!']);
-            let continues =
-                is_sign || ["==", "==>", "&&", "||", "alias", "[", ".", "(", ":"].contains(&it);
-            follows_operand && continues
+        let follows_operand = self.expects_operator();
+        let is_implied = |token: &str| {
+            ["OPERATOR", "COMPARISON", "CONNECTIVE"].contains(&token)
+                || follows_operand && ["-", "alias", "[", ".", "(", ":"].contains(&token)
         };
         let is_clause =
             |it: &str| ["requires", "ensures", "modifies", "invariant", "variant"].contains(&it);

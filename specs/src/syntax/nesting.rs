@@ -3,6 +3,7 @@
 use super::MAX_DEPTH;
 use super::lexer::Lexeme;
 use super::token::Token;
+use crate::program::Operator::{Comparison, Logic};
 use crate::{Diagnostic, FileId};
 
 /// What stands between one pair of brackets.
@@ -69,16 +70,15 @@ pub(super) fn too_deep(file: FileId, tokens: &[Lexeme]) -> Option<Diagnostic> {
                 }
             }
             Forall | Exists => (level.operators, level.has_binder) = (level.operators + 1, true),
-            Equivalent | Implies | Or | And | If | Let => {
+            Operator(Logic(_)) | If | Let => {
                 (level.operators, level.comparisons) = (level.operators + 1, 0);
             }
-            Not | Dot => level.operators += 1,
-            Plus | Minus | Concatenate | Times | Divide | Remainder => level.operators += 1,
             Comma => level.operators += usize::from(level.has_binder),
-            _ if token.compares() => {
+            Operator(Comparison(_)) | Alias => {
                 level.comparisons += 1;
                 level.longest_chain = level.longest_chain.max(level.comparisons);
             }
+            Operator(_) | Minus | Not | Dot => level.operators += 1,
             _ => {}
         }
         if outer.len() + level.depth() > MAX_DEPTH {

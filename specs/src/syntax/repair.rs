@@ -6,6 +6,10 @@ use super::lexer::Lexeme;
 use super::site::Site;
 use super::token::Token;
 use crate::Diagnostic;
+use crate::program::{Comparison, Connective, Operator};
+
+const EQUAL: Token = Token::Operator(Operator::Comparison(Comparison::Equal));
+const AND: Token = Token::Operator(Operator::Logic(Connective::And));
 
 pub(super) struct Repair {
     pub(super) error: Diagnostic,
@@ -80,11 +84,11 @@ fn lacks_brace(site: &Site, imbalance: Option<Imbalance>) -> bool {
 fn wrong_sign(site: &Site) -> Option<Edit> {
     use Token::*;
     Some(match site.token_at(0)? {
-        Is if site.expects("==") => Edit::Replace(Equal),
-        Is | Equal if site.expects(":=") => Edit::Replace(Becomes),
-        Becomes if site.expects("==") && !site.expects(";") => Edit::Replace(Equal),
-        Becomes | Equal if site.expected == ["="] => Edit::Replace(Is),
-        Ampersand if site.expects("&&") => Edit::Replace(And),
+        Is if site.expects_operator() => Edit::Replace(EQUAL),
+        Is | EQUAL if site.expects(":=") => Edit::Replace(Becomes),
+        Becomes if site.expects_operator() && !site.expects(";") => Edit::Replace(EQUAL),
+        Becomes | EQUAL if site.expected == ["="] => Edit::Replace(Is),
+        Ampersand if site.expects_operator() => Edit::Replace(AND),
         Semicolon if site.expects("requires") => {
             let next = site.token_at(1)?;
             (next.begins_clause() || matches!(next, OpenBrace | Name)).then_some(Edit::Delete)?
@@ -121,7 +125,7 @@ pub(super) fn routine_meant(site: &Site) -> Option<Token> {
 /// The offset of a keyword that stands where a name would fit.
 pub(super) fn misused_keyword(site: &Site) -> Option<isize> {
     use Token::*;
-    if site.token_at(0) == Some(Becomes) && site.is_keyword_at(-1) && !site.expects("*") {
+    if site.token_at(0) == Some(Becomes) && site.is_keyword_at(-1) && !site.expects_operator() {
         let begins_item =
             matches!(site.token_at(-2), None | Some(Semicolon | OpenBrace | CloseBrace));
         return begins_item.then_some(-1);
@@ -138,7 +142,7 @@ pub(super) fn misused_keyword(site: &Site) -> Option<isize> {
         next == Some(Colon)
     } else {
         let is_operator =
-            matches!(site.token_at(0)?, If | Let | Forall | Exists | Not | And | Or | Alias);
+            matches!(site.token_at(0)?, If | Let | Forall | Exists | Not | Operator(_) | Alias);
         !is_operator
             && next.is_none_or(|it| {
                 it.is_infix()

@@ -47,6 +47,11 @@ impl<'a> Site<'a> {
         self.expects("true")
     }
 
+    /// Whether an operand has just ended.
+    pub(super) fn expects_operator(&self) -> bool {
+        self.expects("OPERATOR")
+    }
+
     pub(super) fn at(&self, offset: isize) -> Option<Lexeme> {
         self.tokens.get(self.index.checked_add_signed(offset)?).copied()
     }

@@ -2,6 +2,8 @@
 
 use logos::{Lexer, Logos};
 
+use crate::program::{Connective, Operator};
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\f]+")]
 #[rustfmt::skip]
@@ -43,13 +45,13 @@ pub(crate) enum Token {
     #[token(";")] Semicolon, #[token(",")] Comma, #[token(":")] Colon, #[token("::")] SuchThat,
     #[token(".")] Dot, #[token("..")] Range, #[token("|")] Bar, #[token("&")] Ampersand,
     #[token("=")] Is, #[token(":=")] Becomes,
-    #[token("<==>")] Equivalent, #[token("==>")] Implies,
-    #[token("||")] #[token("or")] Or, #[token("&&")] #[token("and")] And,
     #[token("!")] #[token("not")] Not,
-    #[token("==")] Equal, #[token("!=")] NotEqual, #[token("<")] Less, #[token("<=")] AtMost,
-    #[token(">")] Greater, #[token(">=")] AtLeast,
-    #[token("+")] Plus, #[token("-")] Minus, #[token("++")] Concatenate,
-    #[token("*")] Times, #[token("/")] Divide, #[token("%")] Remainder,
+    /// Apart from the other operators, since it is also a sign.
+    #[token("-")] Minus,
+    #[regex(r"<==>|==>|\|\||&&|[=!]=|[<>]=?|\+\+?|[*/%]", |lexer| Operator::spelled(lexer.slice()))]
+    #[token("or", |_| Operator::Logic(Connective::Or))]
+    #[token("and", |_| Operator::Logic(Connective::And))]
+    Operator(Operator),
 }
 
 impl Token {
@@ -67,15 +69,7 @@ impl Token {
 
     /// Whether it joins two operands.
     pub(super) fn is_infix(self) -> bool {
-        use Token::*;
-        self.compares()
-            || matches!(self, Equivalent | Implies | Or | And)
-            || matches!(self, Plus | Minus | Concatenate | Times | Divide | Remainder)
-    }
-
-    pub(super) fn compares(self) -> bool {
-        use Token::*;
-        matches!(self, Equal | NotEqual | Less | AtMost | Greater | AtLeast | Alias)
+        matches!(self, Self::Operator(_) | Self::Minus | Self::Alias)
     }
 }
 

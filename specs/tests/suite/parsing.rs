@@ -1,6 +1,9 @@
 //! Decoding, syntax errors and limits.
 
-use vcgen_specs::syntax::ast::{Binary, Expr, ExprKind, ItemKind};
+use std::cmp::Ordering;
+
+use vcgen_specs::program::{Associativity, Operator};
+use vcgen_specs::syntax::ast::{Expr, ExprKind, ItemKind};
 use vcgen_specs::{FileId, Includes, Input, NoIncludes, SourceFile, check, load, with_large_stack};
 
 fn input(name: &str, bytes: impl Into<Vec<u8>>) -> Input {
@@ -34,30 +37,49 @@ fn grouping(expr: &Expr) -> String {
         ExprKind::Alias(a, b) => format!("({} alias {})", grouping(a), grouping(b)),
         ExprKind::Quantified { body, .. } => format!("(forall {})", grouping(body)),
         ExprKind::Binary { operator, left, right, .. } => {
-            let sign = match operator {
-                Binary::Arithmetic(it) => format!("{it:?}"),
-                Binary::Logic(it) => format!("{it:?}"),
-                Binary::Concatenate => "++".to_owned(),
-            };
-            format!("({} {sign} {})", grouping(left), grouping(right))
+            format!("({} {} {})", grouping(left), operator.spelling(), grouping(right))
+        }
+        ExprKind::Compare { first, links } => {
+            let links = links.iter().map(|(link, operand)| {
+                format!(" {} {}", Operator::Comparison(*link).spelling(), grouping(operand))
+            });
+            format!("({}{})", grouping(first), links.collect::<String>())
         }
         other => format!("{other:?}"),
     }
 }
 
+fn parsed(text: &str) -> String {
+    let loaded = load(input("a.acl", format!("assert {text}")), &NoIncludes);
+    let ItemKind::Assert(expr) = &loaded.file(FileId::ROOT).items[0].kind else { panic!("{text}") };
+    grouping(expr)
+}
+
 #[test]
 fn operators_group_by_precedence_and_binders_reach_right() {
     for (text, expected) in [
-        ("a - b - c * -d", "((a Subtract b) Subtract (c Multiply (- d)))"),
-        ("a ==> b ==> c <==> d", "((a Implies (b Implies c)) Equivalent d)"),
-        ("a or b and not c alias d", "(a Or (b And (! (c alias d))))"),
-        ("a && forall k: int :: b || c ==> d", "(a And (forall ((b Or c) Implies d)))"),
+        ("a - b - c * -d", "((a - b) - (c * (- d)))"),
+        ("a ==> b ==> c <==> d", "((a ==> (b ==> c)) <==> d)"),
+        ("a + b * c % d < e <= f ++ g", "((a + ((b * c) % d)) < e <= (f ++ g))"),
+        ("a or b and not c alias d", "(a || (b && (! (c alias d))))"),
+        ("a && forall k: int :: b || c ==> d", "(a && (forall ((b || c) ==> d)))"),
     ] {
-        let loaded = load(input("a.acl", format!("assert {text}")), &NoIncludes);
-        let ItemKind::Assert(expr) = &loaded.file(FileId::ROOT).items[0].kind else {
-            panic!("{text}")
+        assert_eq!(parsed(text), expected);
+    }
+}
+
+#[test]
+fn every_pair_of_operators_groups_as_the_table_says() {
+    for (first, second) in Operator::all().flat_map(|a| Operator::all().map(move |b| (a, b))) {
+        let (x, y) = (first.spelling(), second.spelling());
+        let expected = match (first.precedence().cmp(&second.precedence()), first.associativity()) {
+            (Ordering::Equal, Associativity::Chain) => continue,
+            (Ordering::Greater, _) | (Ordering::Equal, Associativity::Left) => {
+                format!("((a {x} b) {y} c)")
+            }
+            _ => format!("(a {x} (b {y} c))"),
         };
-        assert_eq!(grouping(expr), expected);
+        assert_eq!(parsed(&format!("a {x} b {y} c")), expected);
     }
 }
 

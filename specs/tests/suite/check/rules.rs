@@ -41,6 +41,7 @@ programs!(
     after_syntax_errors,
     alternatives,
     constants,
+    entry,
     ghosts,
     imports,
     modes,

@@ -316,7 +316,7 @@ impl Walker {
             }
             ExprKind::Compare { first, links } => {
                 self.expr(first);
-                self.exprs(links.iter().map(|link| &link.operand));
+                self.exprs(links.iter().map(|(_, operand)| operand));
             }
             ExprKind::Record(fields) => {
                 for (name, value) in fields {
