@@ -80,7 +80,7 @@ print_crate_licences() {
         python3 scripts/licences.py
 }
 
-# Prints the path of the archive. DIST_PROFILE names another Cargo profile than `release`.
+# Prints the path of the archive. DIST_PROFILE names another Cargo profile than `dist`.
 dist() {
     [ $# -eq 0 ] || fail "dist takes no arguments"
     cd "$(dirname "$0")"
@@ -104,7 +104,7 @@ dist() {
     # The override would become an rpath, so only the linker is told where Z3 is.
     unset Z3_LIBRARY_PATH_OVERRIDE
     LIBRARY_PATH=$z3_home/lib PATH=$root/bin:$PATH cargo install --locked --no-track --path vcgen \
-        --profile "${DIST_PROFILE:-release}" --target-dir "$output/build" --root "$root"
+        --profile "${DIST_PROFILE:-dist}" --target-dir "$output/build" --root "$root"
     # On Linux the loader asks for the name with a version, and `libz3.so` is a copy.
     cp "$z3_home"/lib/libz3.* "$root/lib"
     rm -f "$root/lib/libz3.so"

@@ -3,7 +3,6 @@
 use std::io;
 
 use codespan_reporting::term::termcolor::WriteColor;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
@@ -23,7 +22,8 @@ const MOST_SHOWN: usize = 3;
 pub(super) const NO_ALIASING: &str = "no aliasing";
 
 /// A procedure whose names can overlap: each of its bodies against each clause of its contract.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct AliasMatrix {
     /// The `ensures` clauses.
     pub(super) ensures: Vec<Location>,
@@ -38,7 +38,8 @@ pub(crate) struct AliasMatrix {
 }
 
 /// A body. A cell has the gravest status of its obligations, or null if it has none.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct Row {
     /// Null for the main body.
     pub(super) alternative: Option<String>,

@@ -4,7 +4,6 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::matrix::AliasMatrix;
@@ -13,7 +12,8 @@ use super::matrix::AliasMatrix;
 pub(crate) const VERSION: u32 = 1;
 
 /// What `vcgen verify` or `vcgen check` found.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Report {
     pub(crate) version: u32,
     /// Null if no proof was asked for, as is `solver`.
@@ -34,7 +34,8 @@ pub(crate) struct Report {
     pub(crate) bodies: Vec<Body>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Shard {
     /// From 1.
     pub(crate) index: usize,
@@ -42,48 +43,53 @@ pub(crate) struct Shard {
 }
 
 /// A lemma, function, constant or procedure that is not among the bodies.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Premise {
     pub(crate) name: String,
     #[serde(flatten)]
     pub(crate) location: Location,
     /// Null if it is taken on trust. Any status but `proved` fails the run.
     #[serde(default = "Premise::unstated_status")]
-    #[schemars(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(skip_serializing_if = "Option::is_none"))]
     pub(crate) status: Option<Status>,
     /// Whether one of the report's assumptions is in it.
     #[serde(default)]
-    #[schemars(skip_serializing_if = "std::ops::Not::not")]
+    #[cfg_attr(test, schemars(skip_serializing_if = "std::ops::Not::not"))]
     pub(crate) assumes: bool,
     /// Its obligations that are not proved.
     #[serde(default)]
-    #[schemars(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(test, schemars(skip_serializing_if = "Vec::is_empty"))]
     pub(crate) failures: Vec<Obligation>,
 }
 
 /// What the proofs take on trust.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Assumption {
     pub(crate) kind: AssumptionKind,
     #[serde(flatten)]
     pub(crate) location: Location,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum AssumptionKind {
     Assume,
     PartialProc,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Mode {
     Total,
     Partial,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Proved,
@@ -94,9 +100,8 @@ pub(crate) enum Verdict {
 }
 
 /// From the mildest to the gravest.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
     Proved,
@@ -107,7 +112,8 @@ pub(crate) enum Status {
 }
 
 /// Lines and columns count from 1, and the end is just past the last character.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Location {
     pub(crate) file: String,
     pub(crate) line: usize,
@@ -116,14 +122,16 @@ pub(crate) struct Location {
     pub(crate) end_column: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Label {
     #[serde(flatten)]
     pub(crate) location: Location,
     pub(crate) message: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Explanation {
     pub(crate) message: String,
     /// The first is what is wrong; the others are related places.
@@ -133,7 +141,8 @@ pub(crate) struct Explanation {
 }
 
 /// An error or a warning. An unreadable file has no line, and a bad flag has no file.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Message {
     pub(crate) file: Option<String>,
     pub(crate) line: Option<usize>,
@@ -142,14 +151,16 @@ pub(crate) struct Message {
     pub(crate) explanation: Explanation,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Warning {
     pub(crate) code: String,
     #[serde(flatten)]
     pub(crate) message: Message,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Body {
     pub(crate) file: String,
     pub(crate) line: usize,
@@ -168,7 +179,8 @@ pub(crate) struct Body {
     pub(crate) alias_matrix: Option<AliasMatrix>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Inferred {
     /// Of the loop or routine.
     pub(crate) line: usize,
@@ -176,7 +188,8 @@ pub(crate) struct Inferred {
     pub(crate) text: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Obligation {
     pub(crate) kind: String,
     #[serde(flatten)]
