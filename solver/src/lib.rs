@@ -11,6 +11,7 @@ mod process;
 mod protocol;
 mod reply;
 mod solver;
+mod startup;
 mod version;
 mod worker;
 
@@ -19,5 +20,6 @@ pub use cache::{Cache, Key};
 pub use process::WorkerCommand;
 pub use reply::{Answer, Formula, Model, Proof, Reply};
 pub use solver::Solver;
+pub use startup::serve_if_worker;
 pub use version::{z3_is_supported, z3_version};
 pub use worker::serve;

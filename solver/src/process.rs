@@ -1,5 +1,6 @@
 //! A worker as its parent sees it: two pipes that never block past a deadline.
 
+use std::env;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, PipeReader, PipeWriter, Read, Write};
 use std::os::fd::AsFd;
@@ -10,16 +11,29 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 
+use crate::startup::worker_mark;
+
 /// Most of what a Z3 context costs is the first touch of its tables. With these settings glibc maps
 /// them in large pages, and keeps them for the next context.
 const ALLOCATOR_SETTINGS: &str = "glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1\
     :glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=67108864";
+
+/// Tells a worker from its parent in a list of processes.
+const WORKER_FLAG: &str = "--vcgen-solver-worker";
 
 /// Starts a process that calls [`serve`](crate::serve).
 #[derive(Clone, Debug)]
 pub struct WorkerCommand {
     pub program: PathBuf,
     pub arguments: Vec<OsString>,
+}
+
+impl WorkerCommand {
+    /// The running executable again, whichever it is. The worker never reaches its `main`.
+    pub fn this_program() -> Self {
+        let program = env::current_exe().unwrap_or_else(|_| "/proc/self/exe".into());
+        Self { program, arguments: vec![WORKER_FLAG.into()] }
+    }
 }
 
 /// Killed and reaped when dropped.
@@ -32,11 +46,13 @@ pub(crate) struct Process {
 
 impl Process {
     pub(crate) fn spawn(command: &WorkerCommand) -> io::Result<Self> {
+        let mark = (command.arguments == [WORKER_FLAG]).then(worker_mark).transpose()?;
         let (worker_input, requests) = io::pipe()?;
         let (responses, worker_output) = io::pipe()?;
         ioctl_fionbio(&requests, true)?;
         let child = Command::new(&command.program)
             .args(&command.arguments)
+            .envs(mark)
             .env("GLIBC_TUNABLES", ALLOCATOR_SETTINGS)
             // The executable's own allocator would reserve 1 GiB, which Z3 could then not have.
             .env("MIMALLOC_ARENA_RESERVE", "32MiB")

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::files::Disk;
+use super::exit::Exit;
 use super::flags;
-use super::programs::check_from;
-use super::{Exit, Output};
+use super::output::Output;
+use crate::files::Disk;
+use crate::programs::check_from;
 use crate::report::combinations::{Procedure, list_all};
 use crate::report::{Collector, VERSION, printable};
 

@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use vcgen_specs::{CompilationUnit, FileId};
 
+use super::exit::Exit;
 use super::flags::{Seconds, Selection};
-use super::programs::check_one;
+use super::output::Output;
 use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::{Settings, SettingsFile};
-use super::{Exit, Output};
+use crate::programs::check_one;
 use crate::report::{Collector, Message, printable};
 use vcgen_prover::derive::{
     Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive,
@@ -70,7 +71,7 @@ impl Arguments {
         if collector.has_errors() {
             return Ok(Exit::BadInput);
         }
-        let usual = self.proving.options(&self.selection, settings)?;
+        let usual = self.proving.verifier(&self.selection, settings).options;
         let options = Options { infers: !self.no_infer, ..usual };
         let derivations =
             derive(unit, &options).map_err(|SolverFault(cause)| io::Error::other(cause))?;

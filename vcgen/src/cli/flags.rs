@@ -5,14 +5,13 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
+use vcgen_prover::verify::reported_routines;
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::Correctness;
 
 pub(super) use crate::report::Format;
-use crate::report::Message;
-use vcgen_prover::verify::reported_routines;
-
-const MAX_SECONDS: f64 = 1e6;
+use crate::report::{Message, Report, Verdict};
+use crate::verifier::MAX_SECONDS;
 
 #[derive(Clone, Copy, ValueEnum, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -108,5 +107,16 @@ impl Selection {
                 .with_help(nearest.map(|(_, name)| format!("did you mean `{name}`?")))
         };
         self.only.iter().filter(|wanted| !names.contains(&wanted.as_str())).map(explain).collect()
+    }
+}
+
+pub(super) fn apply_denials(report: &mut Report, denials: &[Denial]) {
+    let fired = denials.iter().filter(|denial| match denial {
+        Denial::Warnings => !report.warnings.is_empty(),
+        Denial::Assumptions => !report.assumptions.is_empty(),
+    });
+    report.denied = fired.map(|denial| denial.name().to_owned()).collect();
+    if !report.denied.is_empty() && report.result != Verdict::Error {
+        report.result = Verdict::Failed;
     }
 }

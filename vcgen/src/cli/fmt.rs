@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use vcgen_specs::{FileId, NoIncludes, SourceFile};
 
-use super::files::{Disk, expand, is_standard_input, real_path, unreadable};
+use super::exit::Exit;
+use super::output::Output;
 use super::rewrite::rewrite_file;
-use super::{Exit, Output};
+use crate::files::{Disk, expand, is_standard_input, real_path, unreadable};
 use crate::report::{Collector, Message};
 
 #[derive(clap::Args)]
@@ -61,7 +62,7 @@ fn format(path: &Path, collector: &mut Collector) -> Option<(SourceFile, String)
             Some((vcgen_specs::load(input, &NoIncludes).sources[FileId::ROOT].clone(), text))
         }
         Err((sources, errors)) => {
-            errors.iter().for_each(|it| collector.add_diagnostic(&sources, it));
+            errors.iter().for_each(|error| collector.add_diagnostic(&sources, error));
             None
         }
     }

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use vcgen_prover::analysis;
 use vcgen_specs::{CompilationUnit, FileId, lines};
 
+use super::exit::Exit;
 use super::flags::Selection;
-use super::programs::check_one;
+use super::output::Output;
 use super::proving::Proving;
 use super::rewrite::{rewrite_file, unified_diff};
 use super::settings::SettingsFile;
-use super::{Exit, Output};
+use crate::programs::check_one;
 use crate::report::{Collector, Message, printable};
 use vcgen_prover::infer::insert_annotations;
 use vcgen_prover::verify::{Options, reported_routines, verify};
@@ -47,7 +48,7 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
         if arguments.facts && !collector.has_errors() {
             output.print(printable(&facts(unit, &arguments.selection.only)))?;
         } else if !collector.has_errors() {
-            let options = arguments.proving.options(&arguments.selection, &settings)?;
+            let options = arguments.proving.verifier(&arguments.selection, &settings).options;
             exit = arguments.infer(unit, &options, &mut collector, output)?;
         }
     }

@@ -3,12 +3,14 @@
 use std::process::Command;
 use std::{env, io};
 
+use super::exit::Exit;
 use super::flags::Selection;
 use super::proving::Proving;
 use super::settings::{Settings, SettingsFile};
-use super::{Exit, PROVER};
-use crate::lsp;
-use vcgen_prover::verify::Options;
+use crate::{Verifier, lsp};
+
+/// The hidden subcommand.
+pub(super) const PROVER: &str = "lsp-prover";
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,20 +26,17 @@ pub(super) fn run(_: Arguments) -> io::Result<Exit> {
         command.arg(PROVER);
         command
     };
-    let was_shut_down = lsp::serve(Box::new(prover), options(&Settings::default())?.cache)?;
+    let was_shut_down = lsp::serve(Box::new(prover), verifier(&Settings::default()).options.cache)?;
     // The protocol asks for 1 after an exit with no shutdown.
     Ok(if was_shut_down { Exit::Success } else { Exit::NotProved })
 }
 
 pub(super) fn prove(file: SettingsFile) -> io::Result<Exit> {
-    let options = match file.read() {
-        Ok(settings) => Ok(options(&settings)?),
-        Err(error) => Err(error.explanation.message),
-    };
-    lsp::prove(options).map(|()| Exit::Success)
+    let settings = file.read().map_err(|error| error.explanation.message);
+    lsp::prove(settings.map(|settings| verifier(&settings))).map(|()| Exit::Success)
 }
 
-fn options(settings: &Settings) -> io::Result<Options> {
+fn verifier(settings: &Settings) -> Verifier {
     let selection = Selection { mode: settings.mode, only: Vec::new() };
-    Proving::default().options(&selection, settings)
+    Proving::default().verifier(&selection, settings)
 }

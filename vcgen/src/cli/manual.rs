@@ -3,11 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::Exit;
+use super::exit::Exit;
 use super::writing::{Destination, unwritable};
 
 /// Where each shell looks, below `share`.
@@ -23,8 +23,9 @@ pub(super) struct Arguments {
     share: PathBuf,
 }
 
-pub(super) fn run(Arguments { share }: Arguments) -> io::Result<Exit> {
-    let mut whole = super::Arguments::command().disable_help_subcommand(true);
+pub(super) fn run(Arguments { share }: Arguments, whole: Command) -> io::Result<Exit> {
+    let visible = visible_commands(&whole);
+    let mut whole = whole.disable_help_subcommand(true);
     whole.build();
     for command in whole.get_subcommands().filter(|command| !command.is_hide_set()).chain([&whole])
     {
@@ -34,7 +35,7 @@ pub(super) fn run(Arguments { share }: Arguments) -> io::Result<Exit> {
     }
     for (shell, place, file) in COMPLETIONS {
         let mut script = Vec::new();
-        clap_complete::generate(shell, &mut visible_commands(), "vcgen", &mut script);
+        clap_complete::generate(shell, &mut visible.clone(), "vcgen", &mut script);
         write(&share.join(place).join(file), &script)?;
     }
     Ok(Exit::Success)
@@ -46,10 +47,9 @@ fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// The completion scripts would offer hidden subcommands too.
-fn visible_commands() -> clap::Command {
-    let whole = super::Arguments::command();
-    clap::Command::new("vcgen")
+fn visible_commands(whole: &Command) -> Command {
+    Command::new("vcgen")
         .version(env!("CARGO_PKG_VERSION"))
         .args(whole.get_arguments())
-        .subcommands(whole.get_subcommands().filter(|it| !it.is_hide_set()))
+        .subcommands(whole.get_subcommands().filter(|command| !command.is_hide_set()))
 }

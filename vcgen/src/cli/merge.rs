@@ -3,10 +3,11 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::delivery::Delivery;
-use super::files::Inputs;
-use super::shards::{Part, fault, join};
-use super::{Exit, Output};
+use super::exit::Exit;
+use super::output::Output;
+use super::reporting::Reporting;
+use super::shards::{ShardReport, incompleteness, join};
+use crate::files::Inputs;
 use crate::report::{Collector, Message};
 
 #[derive(clap::Args)]
@@ -15,18 +16,18 @@ pub(super) struct Arguments {
     #[arg(required = true, value_name = "SHARD.json")]
     shards: Vec<PathBuf>,
     #[command(flatten)]
-    delivery: Delivery,
+    reporting: Reporting,
 }
 
 pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit> {
     let inputs = Inputs::default();
     arguments.shards.iter().for_each(|shard| inputs.add(shard));
-    let mut errors = arguments.delivery.prepare(&inputs);
-    let read = |path: &PathBuf| Part::read(path).map_err(|error| errors.push(*error)).ok();
+    let mut errors = arguments.reporting.prepare(&inputs);
+    let read = |path: &PathBuf| ShardReport::read(path).map_err(|error| errors.push(*error)).ok();
     let mut parts: Vec<_> = arguments.shards.iter().filter_map(read).collect();
-    parts.sort_by_key(|it| it.shard.index);
+    parts.sort_by_key(|part| part.shard.index);
     if errors.is_empty() {
-        errors.extend(fault(&parts).map(Message::general));
+        errors.extend(incompleteness(&parts).map(Message::general));
     }
     let (report, texts) = if errors.is_empty() {
         join(parts)
@@ -35,5 +36,5 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
         errors.into_iter().for_each(|error| collector.add_error(error));
         collector.into_checked()
     };
-    arguments.delivery.send(&report, &texts, None, output)
+    arguments.reporting.send(&report, &texts, None, output)
 }

@@ -2,45 +2,41 @@
 
 mod aliases;
 mod check;
-mod delivery;
 mod derive;
-mod files;
+mod exit;
 mod flags;
 mod fmt;
-mod gate;
 mod infer;
 mod lsp;
 mod manual;
 mod merge;
 mod output;
-mod programs;
 mod progress;
 mod proving;
+mod reporting;
 mod rewrite;
 mod run;
 mod settings;
 mod shards;
+mod shared_flags;
 mod vc;
 mod verify;
 mod writing;
 
-use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::LazyLock;
 
 use clap::error::{ContextKind, ContextValue};
-use clap::{ColorChoice, Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+use vcgen_specs::with_large_stack;
 
+use self::exit::{EXIT_CODES, Exit};
 use self::output::Output;
-use crate::report::{Report, Verdict, printable};
-
-/// The hidden subcommand that makes this executable a solver process.
-const WORKER: &str = "solver-worker";
-
-/// The hidden subcommand that proves a document for the language server.
-const PROVER: &str = "lsp-prover";
+use crate::faults::catch_faults;
+use crate::report::printable;
+use crate::verifier::solver_name;
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), solver_name()));
@@ -77,61 +73,42 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Serve an editor, by the Language Server Protocol
     Lsp(lsp::Arguments),
-    #[command(name = PROVER, hide = true)]
+    #[command(name = lsp::PROVER, hide = true)]
     Prover(settings::SettingsFile),
     #[command(hide = true)]
     Manual(manual::Arguments),
-    #[command(name = WORKER, hide = true)]
-    Worker,
-}
-
-const EXIT_CODES: &str = "\
-Exit codes:
-  0  success
-  1  an obligation is not proved, a --deny rule fired, or the run or fmt --check failed
-  2  bad usage or input
-  3  vcgen or its solver broke";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    NotProved = 1,
-    BadInput = 2,
-    Broken = 3,
-}
-
-impl Exit {
-    fn of(report: &Report) -> Self {
-        match report.result {
-            Verdict::Proved | Verdict::Checked => Self::Success,
-            Verdict::Failed => Self::NotProved,
-            Verdict::Error if report.solver_broke() => Self::Broken,
-            Verdict::Error => Self::BadInput,
-        }
-    }
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    // For a build in which this did not happen before `main`.
+    vcgen_solver::serve_if_worker();
     let Arguments { command, color } =
         Arguments::try_parse().unwrap_or_else(|error| with_hint(error).exit());
     let output = Output::new(color);
-    let exit = contain_faults(|| match command {
-        Command::Verify(it) => vcgen_specs::with_large_stack(|| verify::run(it, &output)),
-        Command::Check(it) => vcgen_specs::with_large_stack(|| check::run(it, &output)),
-        Command::Run(it) => vcgen_specs::with_large_stack(|| run::run(it, &output)),
-        Command::Infer(it) => vcgen_specs::with_large_stack(|| infer::run(it, &output)),
-        Command::Aliases(it) => vcgen_specs::with_large_stack(|| aliases::run(it, &output)),
-        Command::Derive(it) => vcgen_specs::with_large_stack(|| derive::run(it, &output)),
-        Command::Vc(it) => vcgen_specs::with_large_stack(|| vc::run(it, &output)),
-        Command::Fmt(it) => vcgen_specs::with_large_stack(|| fmt::run(it, &output)),
-        Command::Lsp(it) => vcgen_specs::with_large_stack(|| lsp::run(it)),
-        Command::Prover(it) => vcgen_specs::with_large_stack(|| lsp::prove(it)),
-        Command::Manual(it) => manual::run(it),
-        Command::Merge(it) => merge::run(it, &output),
-        Command::Worker => vcgen_solver::serve(),
+    let work = || run(command, &output).map_err(|error| error.to_string());
+    let exit = catch_faults(|| with_large_stack(work)).unwrap_or_else(|fault| {
+        output.aside(format!("error: {fault}\n"));
+        Exit::Broken
     });
     ExitCode::from(exit as u8)
+}
+
+fn run(command: Command, output: &Output) -> io::Result<Exit> {
+    match command {
+        Command::Verify(flags) => verify::run(flags, output),
+        Command::Merge(flags) => merge::run(flags, output),
+        Command::Check(flags) => check::run(flags, output),
+        Command::Run(flags) => run::run(flags, output),
+        Command::Infer(flags) => infer::run(flags, output),
+        Command::Aliases(flags) => aliases::run(flags, output),
+        Command::Derive(flags) => derive::run(flags, output),
+        Command::Vc(flags) => vc::run(flags, output),
+        Command::Fmt(flags) => fmt::run(flags, output),
+        Command::Lsp(flags) => lsp::run(flags),
+        Command::Prover(flags) => lsp::prove(flags),
+        Command::Manual(flags) => manual::run(flags, Arguments::command()),
+    }
 }
 
 /// For a path in the place of a subcommand.
@@ -143,35 +120,4 @@ fn with_hint(mut error: clap::Error) -> clap::Error {
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
     }
     error
-}
-
-fn contain_faults(command: impl FnOnce() -> io::Result<Exit>) -> Exit {
-    let fault = match panic::catch_unwind(AssertUnwindSafe(command)) {
-        Ok(Ok(exit)) => return exit,
-        Ok(Err(error)) => error.to_string(),
-        Err(cause) => match cause.downcast_ref::<vcgen_specs::NoStack>() {
-            Some(refusal) => refusal.to_string(),
-            None => "vcgen broke; this is a bug in vcgen, not in your program".to_owned(),
-        },
-    };
-    let _ = writeln!(io::stderr(), "error: {fault}");
-    Exit::Broken
-}
-
-fn solver_name() -> String {
-    format!("Z3 {}", vcgen_solver::z3_version())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_on_the_large_stack_is_a_broken_tool() {
-        let run = |command: fn() -> io::Result<Exit>| {
-            contain_faults(|| vcgen_specs::with_large_stack(command))
-        };
-        assert_eq!(run(|| panic!("on purpose")), Exit::Broken);
-        assert_eq!(run(|| Ok(Exit::NotProved)), Exit::NotProved);
-    }
 }

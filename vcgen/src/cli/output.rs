@@ -7,7 +7,7 @@ use clap::ColorChoice;
 use codespan_reporting::term::termcolor::Buffer;
 use serde::Serialize;
 
-use super::Exit;
+use super::exit::Exit;
 use super::flags::Format;
 use crate::report::{Report, Texts, render, write_human, write_messages};
 

@@ -1,20 +1,12 @@
 //! The flags of every command that runs the solver.
 
+use std::env;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
-use std::time::Duration;
-use std::{env, io, thread};
 
-use vcgen_solver::WorkerCommand;
-
-use super::WORKER;
 use super::flags::{Seconds, Selection};
 use super::settings::Settings;
-use vcgen_prover::lower::ShortCuts;
-use vcgen_prover::verify::Options;
-
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
-const DEFAULT_MEMORY_MIB: u32 = 2048;
+use crate::Verifier;
 
 #[derive(Default, clap::Args)]
 pub(super) struct Proving {
@@ -37,31 +29,22 @@ pub(super) struct Proving {
 
 impl Proving {
     /// A flag comes before the settings file, and that before the default.
-    pub(super) fn options(
-        &self,
-        selection: &Selection,
-        settings: &Settings,
-    ) -> io::Result<Options> {
-        let program = env::current_exe().map_err(|error| {
-            io::Error::other(format!("cannot find vcgen's executable to run the solver: {error}"))
-        })?;
-        let jobs = self.jobs.or(settings.jobs).or_else(|| thread::available_parallelism().ok());
-        let memory = self.memory.or(settings.memory).map_or(DEFAULT_MEMORY_MIB, NonZeroU32::get);
+    pub(super) fn verifier(&self, selection: &Selection, settings: &Settings) -> Verifier {
+        let mut verifier = Verifier::new();
+        if let Some(jobs) = self.jobs.or(settings.jobs) {
+            verifier = verifier.jobs(jobs.get());
+        }
+        if let Some(Seconds(limit)) = self.timeout.or(settings.timeout) {
+            verifier = verifier.timeout(limit);
+        }
+        if let Some(limit) = self.memory.or(settings.memory) {
+            verifier = verifier.memory_mib(limit.get());
+        }
         let cache = self.cache_dir.clone().or(settings.cache_dir.clone()).or_else(users_cache);
-        Ok(Options {
-            correctness: selection.correctness(),
-            only: selection.only.clone(),
-            jobs: jobs.map_or(1, NonZeroUsize::get),
-            timeout: self.timeout.or(settings.timeout).map_or(DEFAULT_TIMEOUT, |it| it.0),
-            memory_limit: u64::from(memory) << 20,
-            worker: WorkerCommand { program, arguments: vec![WORKER.into()] },
-            cache: cache.filter(|_| !self.no_cache),
-            stability: 0,
-            infers: true,
-            short_cuts: ShortCuts::Usual,
-            shard: None,
-            progress: None,
-        })
+        verifier.options.cache = cache.filter(|_| !self.no_cache);
+        verifier.options.correctness = selection.correctness();
+        verifier.options.only = selection.only.clone();
+        verifier
     }
 }
 
@@ -69,5 +52,5 @@ impl Proving {
 fn users_cache() -> Option<PathBuf> {
     let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let usual = env::home_dir().map(|home| home.join(".cache"));
-    named.into_iter().chain(usual).find(|it| it.is_absolute()).map(|it| it.join("vcgen"))
+    named.into_iter().chain(usual).find(|base| base.is_absolute()).map(|base| base.join("vcgen"))
 }

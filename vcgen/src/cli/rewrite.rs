@@ -6,8 +6,8 @@ use std::{fs, io};
 use similar::TextDiff;
 use vcgen_specs::SourceFile;
 
-use super::files::{cause, is_standard_input};
 use super::writing::Destination;
+use crate::files::{cause, is_standard_input};
 
 /// Replaces the file that `source` was read from, whole or not at all. It keeps its encoding.
 /// The error is a whole sentence.

@@ -9,9 +9,10 @@ use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Code, Program, Type, VarId};
 use vcgen_specs::{CompilationUnit, Severity, Span};
 
+use super::exit::Exit;
 use super::flags::Mode;
-use super::programs::check_one;
-use super::{Exit, Output};
+use super::output::Output;
+use crate::programs::check_one;
 use crate::report::{Collector, Message, printable};
 use vcgen_prover::execute::{
     Draws, NamedStart, describe_ending, describe_event, read_call, read_value,

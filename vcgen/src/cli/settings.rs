@@ -10,8 +10,8 @@ use vcgen_specs::characters::{CURLY_QUOTES, survives_copying};
 use vcgen_specs::lines;
 use vcgen_specs::syntax::decode;
 
-use super::files::{cause, unreadable};
 use super::flags::{Denial, Mode, Seconds};
+use crate::files::{cause, unreadable};
 use crate::report::Message;
 
 const FILE_NAME: &str = "vcgen.toml";
@@ -66,8 +66,8 @@ impl SettingsFile {
         }
         let mut settings = parse(&name, &text)?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        for it in settings.paths.iter_mut().chain(&mut settings.cache_dir) {
-            *it = folder.join(&it);
+        for relative in settings.paths.iter_mut().chain(&mut settings.cache_dir) {
+            *relative = folder.join(&relative);
         }
         Ok(settings)
     }
@@ -78,11 +78,11 @@ fn find() -> Option<PathBuf> {
     let depth = env::current_dir().ok()?.ancestors().count();
     let mut candidates = (0..depth).map(|up| Path::new(&"../".repeat(up)).join(FILE_NAME));
     // A dangling link counts: to pass over it would drop its denials in silence.
-    candidates.find(|it| it.symlink_metadata().is_ok())
+    candidates.find(|path| path.symlink_metadata().is_ok())
 }
 
 fn parse(name: &str, text: &str) -> Result<Settings, Box<Message>> {
-    let offset = |error: &toml::de::Error| error.span().map_or(0, |it| it.start);
+    let offset = |error: &toml::de::Error| error.span().map_or(0, |span| span.start);
     let table = DeTable::parse(text).map_err(|error| {
         let at = text.floor_char_boundary(offset(&error));
         let start = at - lines::before(text, at).len();
@@ -95,7 +95,8 @@ fn parse(name: &str, text: &str) -> Result<Settings, Box<Message>> {
         };
         error_at(name, text, at, &format!("invalid TOML{place}: {cause}"))
     })?;
-    let keys: Vec<_> = table.get_ref().keys().map(|it| (it.span().start, it.to_string())).collect();
+    let keys: Vec<_> =
+        table.get_ref().keys().map(|key| (key.span().start, key.to_string())).collect();
     Settings::deserialize(Deserializer::from(table)).map_err(|error| {
         let cause = error.message();
         let key = keys.iter().filter(|(start, _)| *start <= offset(&error)).max();

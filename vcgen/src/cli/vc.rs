@@ -7,11 +7,12 @@ use clap::ValueEnum;
 use vcgen_logic::Query;
 use vcgen_specs::{CompilationUnit, Diagnostic};
 
-use super::files::{Disk, Inputs};
+use super::exit::Exit;
 use super::flags::Selection;
-use super::programs::check_from;
+use super::output::Output;
 use super::writing::{Destination, unwritable};
-use super::{Exit, Output};
+use crate::files::{Disk, Inputs};
+use crate::programs::check_from;
 use crate::report::{Collector, Message, alternative_header, printable};
 use vcgen_prover::conditions::{self, BodyConditions, conditions};
 

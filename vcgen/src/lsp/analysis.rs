@@ -97,14 +97,14 @@ impl Analysis {
             related.insert(0, Label { span: primary.span, message: message.clone() });
         }
         lines.extend((!primary.message.is_empty()).then(|| primary.message.clone()));
-        lines.extend(help.iter().map(|it| format!("help: {it}")));
+        lines.extend(help.iter().map(|help| format!("help: {help}")));
         let relate = |Label { span, message }| {
             Some(DiagnosticRelatedInformation { location: self.location(span)?, message })
         };
         Some(lsp_types::Diagnostic {
             range: self.range(self.in_root(primary.span)),
             severity: Some(severity),
-            code: code.map(|it| NumberOrString::String(it.to_owned())),
+            code: code.map(|code| NumberOrString::String(code.to_owned())),
             source: Some("vcgen".to_owned()),
             message: lines.join("\n"),
             related_information: Some(related.into_iter().filter_map(relate).collect()),

@@ -2,12 +2,16 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::Sender;
 use std::thread;
 
+use super::events::Event;
 use super::prover::Job;
-use super::{Event, ProverCommand};
+use crate::faults::refused_thread;
+
+/// Makes the command of a process that calls `prove`.
+pub(crate) type ProverCommand = Box<dyn Fn() -> Command>;
 
 /// Dropping it kills the process, whose solvers end with it.
 pub(super) struct Run {
@@ -28,22 +32,24 @@ impl Run {
         let (line, mut command) = (serde_json::to_string(&job)?, command());
         // The settings are those of the document's folder.
         let path = Path::new(&job.buffers[&job.uri].name);
-        if let Some(folder) = path.ancestors().skip(1).find(|it| it.is_dir()) {
+        if let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir()) {
             command.current_dir(folder);
         }
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
         let run = Self { number, uri: job.uri, child };
         let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
-        thread::Builder::new().spawn(move || {
-            // If this fails, the process has ended, and its status tells.
-            let _ = writeln!(input, "{line}");
-            for line in BufReader::new(output).lines().map_while(Result::ok) {
-                let Ok(findings) = serde_json::from_str(&line) else { continue };
-                let _ = events.send(Event::Found(number, findings));
-            }
-            let _ = events.send(Event::Ended(number));
-        })?;
+        thread::Builder::new()
+            .spawn(move || {
+                // If this fails, the process has ended, and its status tells.
+                let _ = writeln!(input, "{line}");
+                for line in BufReader::new(output).lines().map_while(Result::ok) {
+                    let Ok(decorations) = serde_json::from_str(&line) else { continue };
+                    let _ = events.send(Event::Found(number, decorations));
+                }
+                let _ = events.send(Event::Ended(number));
+            })
+            .map_err(refused_thread)?;
         Ok(run)
     }
 

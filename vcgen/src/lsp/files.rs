@@ -28,7 +28,7 @@ pub(super) struct Buffer {
 /// Notes what it reads, so that a change to any of it can be noticed.
 pub(super) struct Reader<'a> {
     buffers: &'a Buffers,
-    read: RefCell<Footprint>,
+    read: RefCell<FilesRead>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +41,7 @@ pub(super) enum Origin {
 
 /// All that was tried, each with the file's name and hash, or why it could not be read.
 #[derive(Default)]
-pub(super) struct Footprint(BTreeMap<Origin, Result<(String, blake3::Hash), String>>);
+pub(super) struct FilesRead(BTreeMap<Origin, Result<(String, blake3::Hash), String>>);
 
 impl Buffer {
     pub(super) fn new(uri: Uri, version: Option<i32>, text: Option<String>) -> Self {
@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub(super) fn into_footprint(self) -> Footprint {
+    pub(super) fn into_files_read(self) -> FilesRead {
         self.read.into_inner()
     }
 }
@@ -112,11 +112,11 @@ impl Includes for Reader<'_> {
     }
 }
 
-impl Footprint {
+impl FilesRead {
     pub(super) fn is_current(&self, buffers: &Buffers) -> bool {
         let reader = Reader::new(buffers);
         self.0.keys().for_each(|origin| drop(reader.open(origin)));
-        reader.into_footprint().0 == self.0
+        reader.into_files_read().0 == self.0
     }
 }
 

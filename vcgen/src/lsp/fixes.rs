@@ -20,8 +20,9 @@ pub(super) fn share_a_line(a: Range, b: Range) -> bool {
 
 /// For the errors on these lines.
 pub(super) fn imports(analysis: &Analysis, lines: Range) -> Vec<Fix> {
-    let own = analysis.checked.diagnostics.iter().filter(|it| it.primary.span.file == FileId::ROOT);
-    let near = own.filter(|it| share_a_line(analysis.range(it.primary.span), lines));
+    let own =
+        analysis.checked.diagnostics.iter().filter(|error| error.primary.span.file == FileId::ROOT);
+    let near = own.filter(|error| share_a_line(analysis.range(error.primary.span), lines));
     near.filter_map(|error| import(analysis, error)).collect()
 }
 
@@ -37,8 +38,8 @@ fn import(analysis: &Analysis, error: &Diagnostic) -> Option<Fix> {
         _ => return None,
     };
     let mut code = analysis.text().to_owned();
-    analysis.comments.iter().for_each(|it| {
-        code.replace_range(it.range(), &" ".repeat(it.range().len()));
+    analysis.comments.iter().for_each(|comment| {
+        code.replace_range(comment.range(), &" ".repeat(comment.range().len()));
     });
     let headers = code[..error.primary.span.start as usize].rmatch_indices("proc");
     let mut texts = headers.filter_map(|(at, keyword)| {
@@ -47,7 +48,8 @@ fn import(analysis: &Analysis, error: &Diagnostic) -> Option<Fix> {
         let (before, after) = analysis.text().split_at(code.len() - rest.len());
         Some([before, &addition, after].concat())
     });
-    let count = |all: &[Diagnostic]| all.iter().filter(|it| it.message == error.message).count();
+    let count =
+        |all: &[Diagnostic]| all.iter().filter(|other| other.message == error.message).count();
     let text = texts.find(|text| {
         let edited = recheck(&analysis.checked.sources, FileId::ROOT, text.clone());
         count(&edited.diagnostics) < count(&analysis.checked.diagnostics)
@@ -76,8 +78,8 @@ fn addition<'t>(rest: &'t str, variable: &str) -> Option<(&'t str, String)> {
 fn after_parentheses(code: &str) -> Option<&str> {
     let inside = code.trim_start().strip_prefix('(')?;
     let mut depth = 1;
-    let end = inside.find(|it| {
-        depth += i32::from(it == '(') - i32::from(it == ')');
+    let end = inside.find(|character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
         depth == 0
     })?;
     Some(&inside[end + 1..])

@@ -63,7 +63,8 @@ fn gather(
     let mut add = |analysis: &Analysis, file, offset| {
         let spans = find(analysis, file, offset)?;
         let found = spans.into_iter().filter_map(|span| analysis.location(span));
-        places.extend(found.map(|it| ((it.uri.as_str().to_owned(), it.range.start), it)));
+        places
+            .extend(found.map(|place| ((place.uri.as_str().to_owned(), place.range.start), place)));
         Ok::<_, String>(())
     };
     let own = workspace.analysis(&at.text_document.uri)?;
@@ -79,12 +80,12 @@ fn gather(
                 let text = String::from_utf8_lossy(bytes).replace('\0', "");
                 text.contains("include") && text.contains(sources.text(declaration))
             };
-            if name != *home && !input.is_ok_and(|it| may_use(&it.bytes)) {
+            if name != *home && !input.is_ok_and(|input| may_use(&input.bytes)) {
                 continue;
             }
             let other = Analysis::new(&origin, &reader)?;
             let mut files = other.checked.sources.files();
-            if let Some((file, _)) = files.find(|(_, it)| it.identity == *home) {
+            if let Some((file, _)) = files.find(|(_, source)| source.identity == *home) {
                 let added = add(&other, file, declaration.start as usize);
                 added.map_err(|why| format!("in `{name}`: {why}"))?;
             }
@@ -95,14 +96,16 @@ fn gather(
 
 /// The other open documents, and the source files in the workspace's folders.
 fn possible_users(workspace: &Workspace, own: &str) -> BTreeSet<String> {
-    let is_shown =
-        |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
+    let is_shown = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
     let folders = BTreeSet::from_iter(&workspace.folders).into_iter();
-    let entries = folders.flat_map(|it| WalkDir::new(it).into_iter().filter_entry(is_shown));
-    let sources = entries
-        .flatten()
-        .filter(|it| it.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("acl")));
+    let entries =
+        folders.flat_map(|folder| WalkDir::new(folder).into_iter().filter_entry(is_shown));
+    let sources = entries.flatten().filter(|entry| {
+        entry.path().extension().is_some_and(|end| end.eq_ignore_ascii_case("acl"))
+    });
     let open = workspace.buffers.values().map(|buffer| buffer.name.clone());
-    let names = sources.map(|it| real_name(it.path())).chain(open);
+    let names = sources.map(|entry| real_name(entry.path())).chain(open);
     names.filter(|name| name != own).collect()
 }

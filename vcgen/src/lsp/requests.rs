@@ -13,7 +13,8 @@ use vcgen_specs::{FileId, Input};
 use super::analysis::Analysis;
 use super::navigation::{self, Symbol, SymbolKind};
 use super::workspace::Workspace;
-use super::{fixes, library, names, survive};
+use super::{fixes, library, names};
+use crate::faults::catch_faults;
 
 pub(super) fn capabilities() -> Value {
     let whole_text = lsp_types::TextDocumentSyncKind::FULL;
@@ -36,32 +37,32 @@ pub(super) fn answer(workspace: &Workspace, asked: Request) -> Response {
     use request::*;
     match asked.method.as_str() {
         CodeActionRequest::METHOD => {
-            reply::<CodeActionRequest>(asked, |it| quick_fixes(workspace, it).map(Some))
+            reply::<CodeActionRequest>(asked, |params| quick_fixes(workspace, params).map(Some))
         }
-        CodeLensRequest::METHOD => reply::<CodeLensRequest>(asked, |it| {
-            Ok(Some(workspace.findings(&it.text_document.uri)?.lenses.clone()))
+        CodeLensRequest::METHOD => reply::<CodeLensRequest>(asked, |params| {
+            Ok(Some(workspace.decorations(&params.text_document.uri)?.lenses.clone()))
         }),
-        DocumentSymbolRequest::METHOD => reply::<DocumentSymbolRequest>(asked, |it| {
-            let analysis = workspace.analysis(&it.text_document.uri)?;
+        DocumentSymbolRequest::METHOD => reply::<DocumentSymbolRequest>(asked, |params| {
+            let analysis = workspace.analysis(&params.text_document.uri)?;
             let outline = navigation::outline(&analysis.checked, FileId::ROOT);
             Ok(Some(DocumentSymbolResponse::Nested(symbols(analysis, outline))))
         }),
-        Formatting::METHOD => reply::<Formatting>(asked, |it| format(workspace, it)),
-        GotoDefinition::METHOD => reply::<GotoDefinition>(asked, |it| {
-            Ok(definition(workspace, it.text_document_position_params)?.map(Into::into))
+        Formatting::METHOD => reply::<Formatting>(asked, |params| format(workspace, params)),
+        GotoDefinition::METHOD => reply::<GotoDefinition>(asked, |params| {
+            Ok(definition(workspace, params.text_document_position_params)?.map(Into::into))
         }),
-        HoverRequest::METHOD => reply::<HoverRequest>(asked, |it| hover(workspace, it)),
-        InlayHintRequest::METHOD => reply::<InlayHintRequest>(asked, |it| {
-            let hints = workspace.findings(&it.text_document.uri)?.hints.iter();
-            let wanted = it.range.start..=it.range.end;
+        HoverRequest::METHOD => reply::<HoverRequest>(asked, |params| hover(workspace, params)),
+        InlayHintRequest::METHOD => reply::<InlayHintRequest>(asked, |params| {
+            let hints = workspace.decorations(&params.text_document.uri)?.hints.iter();
+            let wanted = params.range.start..=params.range.end;
             Ok(Some(hints.filter(|hint| wanted.contains(&hint.position)).cloned().collect()))
         }),
-        References::METHOD => reply::<References>(asked, |it| {
-            let with_declaration = it.context.include_declaration;
-            names::references(workspace, &it.text_document_position, with_declaration).map(Some)
+        References::METHOD => reply::<References>(asked, |params| {
+            let with_declaration = params.context.include_declaration;
+            names::references(workspace, &params.text_document_position, with_declaration).map(Some)
         }),
-        Rename::METHOD => reply::<Rename>(asked, |it| {
-            names::rename(workspace, &it.text_document_position, &it.new_name).map(Some)
+        Rename::METHOD => reply::<Rename>(asked, |params| {
+            names::rename(workspace, &params.text_document_position, &params.new_name).map(Some)
         }),
         other => {
             let message = format!("vcgen does not answer `{other}`");
@@ -74,7 +75,7 @@ fn reply<M: Method>(
     Request { id, params, .. }: Request,
     handle: impl FnOnce(M::Params) -> Result<M::Result, String>,
 ) -> Response {
-    match serde_json::from_value(params).map(|it| survive(|| handle(it))) {
+    match serde_json::from_value(params).map(|params| catch_faults(|| handle(params))) {
         Ok(Ok(result)) => Response::new_ok(id, result),
         Ok(Err(cause)) => Response::new_err(id, ErrorCode::RequestFailed as i32, cause),
         Err(error) => Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string()),
@@ -112,12 +113,12 @@ fn quick_fixes(
     asked: CodeActionParams,
 ) -> Result<CodeActionResponse, String> {
     let uri = asked.text_document.uri;
-    let (analysis, findings) = (workspace.analysis(&uri)?, workspace.findings(&uri)?);
+    let (analysis, decorations) = (workspace.analysis(&uri)?, workspace.decorations(&uri)?);
     if asked.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
         return Ok(Vec::new());
     }
     let mut all = fixes::imports(analysis, asked.range);
-    let near = findings.fixes.iter().filter(|it| fixes::share_a_line(it.scope, asked.range));
+    let near = decorations.fixes.iter().filter(|fix| fixes::share_a_line(fix.scope, asked.range));
     all.extend(near.cloned());
     all.sort_by(|a, b| a.title.cmp(&b.title));
     all.dedup_by(|a, b| a.edit == b.edit);

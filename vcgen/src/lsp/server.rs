@@ -11,12 +11,13 @@ use lsp_types::{
 };
 use serde_json::{Value, from_value, json};
 
-use super::background::Run;
+use super::background::{ProverCommand, Run};
+use super::events::{Event, MalformedMessage};
 use super::files::Buffer;
-use super::transport::{Remains, listen, send};
+use super::requests;
+use super::transport::{listen, send};
 use super::uris::name_of;
 use super::workspace::Workspace;
-use super::{Event, ProverCommand, requests};
 
 /// How long typing must pause before proofs start.
 const PAUSE: Duration = Duration::from_millis(150);
@@ -51,7 +52,7 @@ struct Server {
 /// Speaks on standard input and output. Tells whether the client shut it down before leaving.
 pub(crate) fn serve(prover: ProverCommand, cache: Option<PathBuf>) -> io::Result<bool> {
     let (events, inbox) = mpsc::channel();
-    listen(events.clone());
+    listen(events.clone())?;
     let mut server = Server {
         phase: Phase::Starting,
         workspace: Workspace { cache, ..Workspace::default() },
@@ -63,7 +64,7 @@ pub(crate) fn serve(prover: ProverCommand, cache: Option<PathBuf>) -> io::Result
         counter: 0,
     };
     loop {
-        let is_due = server.workspace.documents.values().any(|it| it.is_due);
+        let is_due = server.workspace.documents.values().any(|document| document.is_due);
         let event = if is_due && server.run.is_none() {
             inbox.recv_timeout(server.quiet_at.saturating_duration_since(Instant::now()))
         } else {
@@ -72,8 +73,8 @@ pub(crate) fn serve(prover: ProverCommand, cache: Option<PathBuf>) -> io::Result
         match event {
             Err(RecvTimeoutError::Timeout) => server.start_proofs()?,
             Err(RecvTimeoutError::Disconnected) | Ok(Event::Disconnected) => break,
-            Ok(Event::Message(Message::Notification(it))) if it.method == "exit" => break,
-            Ok(Event::Message(Message::Notification(it))) => server.take_note(it)?,
+            Ok(Event::Message(Message::Notification(note))) if note.method == "exit" => break,
+            Ok(Event::Message(Message::Notification(note))) => server.take_note(note)?,
             // Even with an id, such a message tells what is in a buffer.
             Ok(Event::Message(Message::Request(Request { id, method, params })))
                 if [OPEN, CHANGE, CLOSE].contains(&method.as_str()) =>
@@ -81,18 +82,18 @@ pub(crate) fn serve(prover: ProverCommand, cache: Option<PathBuf>) -> io::Result
                 server.take_note(Notification { method, params })?;
                 send(Response::new_ok(id, ()))?;
             }
-            Ok(Event::Message(Message::Request(it))) => send(server.answer(it)?)?,
+            Ok(Event::Message(Message::Request(request))) => send(server.answer(request)?)?,
             Ok(Event::Message(Message::Response(_))) => {}
-            Ok(Event::Malformed(remains)) => server.recover(remains)?,
-            Ok(Event::Found(number, findings)) => {
-                let run = server.run.as_ref().filter(|it| it.number == number);
-                let Some(uri) = run.map(|it| it.uri.clone()) else { continue };
+            Ok(Event::Malformed(malformed)) => server.recover(malformed)?,
+            Ok(Event::Found(number, decorations)) => {
+                let run = server.run.as_ref().filter(|run| run.number == number);
+                let Some(uri) = run.map(|run| run.uri.clone()) else { continue };
                 let document = server.workspace.documents.entry(uri.clone());
-                document.and_modify(|it| it.findings = findings);
+                document.and_modify(|document| document.decorations = decorations);
                 server.publish(&[uri])?;
             }
             Ok(Event::Ended(number)) => {
-                let Some(run) = server.run.take_if(|it| it.number == number) else { continue };
+                let Some(run) = server.run.take_if(|run| run.number == number) else { continue };
                 server.conclude(run.uri.clone(), run.finish())?;
             }
         }
@@ -108,9 +109,9 @@ impl Server {
             (Phase::Starting, "initialize") => {
                 let parameters = &request.params;
                 let listed = parameters["workspaceFolders"].as_array().into_iter().flatten();
-                let uris = listed.map(|it| &it["uri"]).chain([&parameters["rootUri"]]);
-                let uris = uris.filter_map(|it| it.as_str()?.parse().ok());
-                self.workspace.folders = uris.map(|it| name_of(&it).into()).collect();
+                let uris = listed.map(|folder| &folder["uri"]).chain([&parameters["rootUri"]]);
+                let uris = uris.filter_map(|uri| uri.as_str()?.parse().ok());
+                self.workspace.folders = uris.map(|uri| name_of(&uri).into()).collect();
                 self.phase = Phase::Serving(parameters.clone());
                 let about = json!({ "name": "vcgen", "version": env!("CARGO_PKG_VERSION") });
                 let capabilities = requests::capabilities();
@@ -141,16 +142,21 @@ impl Server {
             "initialized" if self.supports("didChangeWatchedFiles", "dynamicRegistration") => {
                 let method = "workspace/didChangeWatchedFiles";
                 let watchers =
-                    ["*.acl", SETTINGS].map(|it| json!({ "globPattern": format!("**/{it}") }));
+                    ["*.acl", SETTINGS].map(|name| json!({ "globPattern": format!("**/{name}") }));
                 let options = json!({ "watchers": watchers });
                 let wish = json!({ "id": method, "method": method, "registerOptions": options });
                 self.ask("client/registerCapability", json!({ "registrations": [wish] }))?;
             }
             OPEN => {
-                let Ok(DidOpenTextDocumentParams { text_document: it }) = from_value(params) else {
+                let Ok(DidOpenTextDocumentParams { text_document: opened }) = from_value(params)
+                else {
                     return self.lose(uri, "the editor opened a document with bad parameters");
                 };
-                return self.store(Buffer::new(it.uri, Some(it.version), Some(it.text)));
+                return self.store(Buffer::new(
+                    opened.uri,
+                    Some(opened.version),
+                    Some(opened.text),
+                ));
             }
             CHANGE => {
                 let Some(new) = from_value(params).ok().and_then(whole_text) else {
@@ -170,7 +176,10 @@ impl Server {
             }
             "workspace/didChangeWatchedFiles" => {
                 let changes = params["changes"].as_array().into_iter().flatten();
-                if changes.filter_map(|it| it["uri"].as_str()).any(|it| it.ends_with(SETTINGS)) {
+                if changes
+                    .filter_map(|change| change["uri"].as_str())
+                    .any(|uri| uri.ends_with(SETTINGS))
+                {
                     self.workspace.documents.clear();
                 }
             }
@@ -180,15 +189,15 @@ impl Server {
         self.update()
     }
 
-    fn recover(&mut self, remains: Remains) -> io::Result<()> {
+    fn recover(&mut self, malformed: MalformedMessage) -> io::Result<()> {
         const CAUSE: &str = "a message from the editor is not valid JSON-RPC in valid Unicode";
-        match (remains.method.as_deref(), remains.uri()) {
+        match (malformed.method.as_deref(), malformed.uri()) {
             (Some(CLOSE), Some(uri)) => self.close(uri)?,
             (None | Some(OPEN | CHANGE | CLOSE), uri) => self.lose(uri, CAUSE)?,
             _ => complain(CAUSE)?,
         }
         let refusal = |id| Response::new_err(id, ErrorCode::ParseError as i32, CAUSE.to_owned());
-        remains.id.map(refusal).map_or(Ok(()), send)
+        malformed.id.map(refusal).map_or(Ok(()), send)
     }
 
     /// Forgets the text of a document that may have changed; with no URI, that could be any.
@@ -254,7 +263,10 @@ impl Server {
 
     fn conclude(&mut self, uri: String, ending: io::Result<()>) -> io::Result<()> {
         let has_news = ending.is_err();
-        self.workspace.documents.entry(uri.clone()).and_modify(|it| it.conclude(ending));
+        self.workspace
+            .documents
+            .entry(uri.clone())
+            .and_modify(|document| document.conclude(ending));
         if has_news { self.publish(&[uri]) } else { Ok(()) }
     }
 
@@ -265,9 +277,9 @@ impl Server {
             let document = &self.workspace.documents[key];
             let mut diagnostics = document.diagnostics();
             if self.needs_status_diagnostics() {
-                diagnostics.extend(document.findings.lenses_as_diagnostics());
+                diagnostics.extend(document.decorations.lenses_as_diagnostics());
                 if !self.supports("inlayHint", "refreshSupport") {
-                    diagnostics.extend(document.findings.hints_as_diagnostics());
+                    diagnostics.extend(document.decorations.hints_as_diagnostics());
                 }
             }
             send_diagnostics(PublishDiagnosticsParams::new(uri.clone(), diagnostics, *version))?;
@@ -301,7 +313,7 @@ impl Server {
 }
 
 fn whole_text(mut change: DidChangeTextDocumentParams) -> Option<Buffer> {
-    let text = change.content_changes.pop().filter(|it| it.range.is_none())?.text;
+    let text = change.content_changes.pop().filter(|change| change.range.is_none())?.text;
     Some(Buffer::new(change.text_document.uri, Some(change.text_document.version), Some(text)))
 }
 

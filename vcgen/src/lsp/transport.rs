@@ -7,43 +7,19 @@ use std::io::{self, BufRead, Read};
 use std::sync::mpsc::Sender;
 use std::thread;
 
-use lsp_server::{Message, RequestId};
-use serde::Deserialize;
+use lsp_server::Message;
 
-use super::Event;
+use super::events::{Event, MalformedMessage};
 use super::uris::{respell, unwrapped, wrapped};
+use crate::faults::refused_thread;
 
-/// What can still be read of a malformed message.
-#[derive(Default, Deserialize)]
-pub(super) struct Remains {
-    pub(super) id: Option<RequestId>,
-    pub(super) method: Option<String>,
-    params: Option<Parameters>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Parameters {
-    text_document: Option<Identifier>,
-}
-
-#[derive(Deserialize)]
-struct Identifier {
-    uri: String,
-}
-
-impl Remains {
-    pub(super) fn uri(&self) -> Option<lsp_types::Uri> {
-        wrapped(&self.params.as_ref()?.text_document.as_ref()?.uri).parse().ok()
-    }
-}
-
-pub(super) fn listen(events: Sender<Event>) {
-    thread::spawn(move || {
+pub(super) fn listen(events: Sender<Event>) -> io::Result<()> {
+    let listener = thread::Builder::new().spawn(move || {
         let tell = |event| drop(events.send(event));
         let _ = read_frames(&mut io::stdin().lock(), tell);
         tell(Event::Disconnected);
     });
+    listener.map(drop).map_err(refused_thread)
 }
 
 fn read_frames(input: &mut impl BufRead, tell: impl Fn(Event)) -> io::Result<()> {
@@ -58,7 +34,7 @@ fn read_frames(input: &mut impl BufRead, tell: impl Fn(Event)) -> io::Result<()>
             // What is left of a body that was longer than it said runs into the next header.
             let header = line.rsplit_once("content-length:");
             if header.map_or(!is_header(&line), |(before, _)| !before.is_empty()) {
-                tell(Event::Malformed(Remains::default()));
+                tell(Event::Malformed(MalformedMessage::default()));
             }
             length = header.map_or(length, |(_, number)| number.trim().parse().ok());
             has_headers = true;
@@ -80,8 +56,8 @@ fn decode(body: &[u8]) -> Option<Event> {
     let Ok(mut message) = serde_json::from_slice(body) else {
         // The strings that are skipped here are not checked for valid Unicode.
         return match serde_json::from_slice(body) {
-            Ok(Remains { method: None, params: None, .. }) => None,
-            remains => Some(Event::Malformed(remains.unwrap_or_default())),
+            Ok(MalformedMessage { method: None, params: None, .. }) => None,
+            malformed => Some(Event::Malformed(malformed.unwrap_or_default())),
         };
     };
     match &mut message {

@@ -7,11 +7,11 @@ use std::path::PathBuf;
 use lsp_types::{Diagnostic, Uri};
 
 use super::analysis::{Analysis, general_error};
-use super::files::{Buffer, Buffers, Footprint, Origin, Reader};
-use super::findings::{BROKEN, Findings, PENDING};
+use super::decorations::{BROKEN, Decorations, PENDING};
+use super::files::{Buffer, Buffers, FilesRead, Origin, Reader};
 use super::prover::Job;
-use super::survive;
 use super::uris::{name_of, unwrapped};
+use crate::faults::catch_faults;
 
 #[derive(Default)]
 pub(super) struct Workspace {
@@ -26,10 +26,10 @@ pub(super) struct Workspace {
 
 pub(super) struct Document {
     pub(super) analysis: Result<Analysis, String>,
-    pub(super) findings: Findings,
+    pub(super) decorations: Decorations,
     /// It has no static error, and its proofs have not run to their end.
     pub(super) is_due: bool,
-    footprint: Footprint,
+    files_read: FilesRead,
 }
 
 impl Workspace {
@@ -37,7 +37,7 @@ impl Workspace {
     pub(super) fn update(&mut self) -> Vec<String> {
         // A link may lead elsewhere by now.
         self.buffers.values_mut().for_each(|buffer| buffer.name = name_of(&buffer.uri));
-        self.documents.retain(|_, document| document.footprint.is_current(&self.buffers));
+        self.documents.retain(|_, document| document.files_read.is_current(&self.buffers));
         let stale = self.buffers.keys().filter(|&uri| !self.documents.contains_key(uri));
         let stale: Vec<_> = stale.cloned().collect();
         for uri in &stale {
@@ -56,8 +56,8 @@ impl Workspace {
     }
 
     /// Empty if the text is unknown: on an error, an editor would go on showing the last ones.
-    pub(super) fn findings(&self, uri: &Uri) -> Result<&Findings, String> {
-        Ok(&self.document(uri)?.findings)
+    pub(super) fn decorations(&self, uri: &Uri) -> Result<&Decorations, String> {
+        Ok(&self.document(uri)?.decorations)
     }
 
     pub(super) fn next_job(&self, preferred: &str) -> Option<Job> {
@@ -65,7 +65,7 @@ impl Workspace {
     }
 
     fn job(&self, uri: &str) -> Option<Job> {
-        let document = self.documents.get(uri).filter(|it| it.is_due)?;
+        let document = self.documents.get(uri).filter(|document| document.is_due)?;
         let analysis = document.analysis.as_ref().ok()?;
         let buffers = analysis.checked.sources.files().filter_map(|(id, file)| {
             let (uri, name) = (analysis.uri(id)?, file.identity.clone());
@@ -78,32 +78,34 @@ impl Workspace {
 
 impl Document {
     fn new(uri: &str, buffers: &Buffers) -> Self {
-        let (reader, mut findings) = (Reader::new(buffers), Findings::default());
-        let analysis = survive(|| {
+        let (reader, mut decorations) = (Reader::new(buffers), Decorations::default());
+        let analysis = catch_faults(|| {
             let analysis = Analysis::new(&Origin::Buffer(uri.to_owned()), &reader)?;
-            findings = Findings::uniform(&analysis, PENDING);
+            decorations = Decorations::uniform(&analysis, PENDING);
             Ok(analysis)
         });
         let is_due = analysis.as_ref().is_ok_and(|analysis| analysis.checked.program.is_some());
-        Self { analysis, findings, is_due, footprint: reader.into_footprint() }
+        Self { analysis, decorations, is_due, files_read: reader.into_files_read() }
     }
 
     /// Its proofs have ended, and nothing stays pending if they broke off.
     pub(super) fn conclude(&mut self, ending: io::Result<()>) {
         self.is_due = false;
         let Err(cause) = ending else { return };
-        self.findings.diagnostics.push(general_error(format!("the prover stopped: {cause}")));
-        let statuses = self.findings.lenses.iter_mut().flat_map(|it| &mut it.command);
-        statuses.filter(|it| it.title == PENDING).for_each(|it| it.title = BROKEN.to_owned());
+        self.decorations.diagnostics.push(general_error(format!("the prover stopped: {cause}")));
+        let statuses = self.decorations.lenses.iter_mut().flat_map(|lens| &mut lens.command);
+        statuses
+            .filter(|status| status.title == PENDING)
+            .for_each(|status| status.title = BROKEN.to_owned());
     }
 
     pub(super) fn diagnostics(&self) -> Vec<Diagnostic> {
-        let found = survive(|| {
+        let found = catch_faults(|| {
             let analysis = self.analysis.as_ref()?;
             let found = analysis.checked.diagnostics.iter();
-            Ok(found.filter_map(|it| analysis.diagnostic(it)).collect())
+            Ok(found.filter_map(|diagnostic| analysis.diagnostic(diagnostic)).collect())
         });
         let found = found.unwrap_or_else(|cause| vec![general_error(cause)]);
-        [found, self.findings.diagnostics.clone()].concat()
+        [found, self.decorations.diagnostics.clone()].concat()
     }
 }

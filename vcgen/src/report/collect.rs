@@ -1,19 +1,19 @@
 //! Turns diagnostics and outcomes, which speak in spans and ids, into a report.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use vcgen_prover::verify::{self, BodyOutcome, Failure, Outcome, Reliance};
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{
     Alternative, Correctness, Node, Program, Routine, RoutineKind, Stmt, StmtKind,
 };
 use vcgen_specs::{CompilationUnit, Diagnostic, Severity, Sources, Span};
 
-use super::Texts;
-use super::matrix::AliasMatrix;
+use super::convert::{alternative_header, locate, status};
+use super::excerpt::Texts;
 use super::model::{
-    Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message, Mode,
-    Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
+    AliasMatrix, Assumption, AssumptionKind, Body, Explanation, Inferred, Label, Location, Message,
+    Mode, Obligation, Premise, Report, Status, VERSION, Verdict, Warning,
 };
-use vcgen_prover::verify::{self, BodyOutcome, Failure, FailureStatus, Outcome, Reliance};
 
 #[derive(Default)]
 pub(crate) struct Collector {
@@ -77,7 +77,10 @@ impl Collector {
 
     pub(crate) fn add_outcome(&mut self, unit: &CompilationUnit, outcome: &Outcome) {
         let mut by_routine: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        outcome.bodies.iter().for_each(|it| by_routine.entry(it.routine).or_default().push(it));
+        outcome
+            .bodies
+            .iter()
+            .for_each(|body| by_routine.entry(body.routine).or_default().push(body));
         for body in &outcome.bodies {
             let mut reported = self.body(unit, body);
             if body.alternative.is_none() {
@@ -171,21 +174,24 @@ impl Collector {
     fn body(&mut self, unit: &CompilationUnit, body: &BodyOutcome) -> Body {
         let routine = &unit.program[body.routine];
         let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
-        let start = alternative.map_or(routine.name_span, |it| it.header);
+        let start = alternative.map_or(routine.name_span, |alternative| alternative.header);
         let Location { file, line, .. } = locate(unit.sources, start);
         let obligations = body.obligations.iter();
         Body {
             file,
             line,
             name: routine.name.clone(),
-            alternative: alternative.map(|it| alternative_header(unit.sources, it)),
+            alternative: alternative
+                .map(|alternative| alternative_header(unit.sources, alternative)),
             status: status(body.failure_status()),
             milliseconds: body.time.as_millis() as u64,
             resources: body.resources,
-            obligations: obligations.map(|it| self.obligation(unit, alternative, it)).collect(),
-            inferred: Vec::from_iter(body.inferred.iter().map(|it| Inferred {
-                line: unit.sources.position(it.header).line,
-                text: it.source(),
+            obligations: obligations
+                .map(|obligation| self.obligation(unit, alternative, obligation))
+                .collect(),
+            inferred: Vec::from_iter(body.inferred.iter().map(|annotation| Inferred {
+                line: unit.sources.position(annotation.header).line,
+                text: annotation.source(),
             })),
             alias_matrix: None,
         }
@@ -198,15 +204,15 @@ impl Collector {
         obligation: &verify::Obligation,
     ) -> Obligation {
         let failure = obligation.failure();
-        let run = failure.and_then(|it| it.counterexample.as_ref());
+        let run = failure.and_then(|failure| failure.counterexample.as_ref());
         Obligation {
             kind: obligation.kind_name().to_owned(),
             location: locate(unit.sources, obligation.span),
-            status: status(failure.map(|it| it.status)),
-            aliasing: failure.and_then(|it| aliasing(unit.program, it)),
-            counterexample: run.map(|it| it.inputs.iter().cloned().collect()),
+            status: status(failure.map(|failure| failure.status)),
+            aliasing: failure.and_then(|failure| aliasing(unit.program, failure)),
+            counterexample: run.map(|run| run.inputs.iter().cloned().collect()),
             reproduce: run.and_then(|run| run.command.clone()),
-            explanation: failure.map(|it| self.explain(unit.sources, alternative, it)),
+            explanation: failure.map(|failure| self.explain(unit.sources, alternative, failure)),
         }
     }
 
@@ -217,7 +223,7 @@ impl Collector {
         failure: &Failure,
     ) -> Explanation {
         let own = || [&failure.primary].into_iter().chain(&failure.secondary);
-        let header = alternative.map(|it| it.header);
+        let header = alternative.map(|alternative| alternative.header);
         let unlabelled = header.filter(|&header| own().all(|label| label.span != header));
         let on_header = unlabelled
             .map(|span| vcgen_specs::Label { span, message: "in this alternative".to_owned() });
@@ -243,33 +249,6 @@ impl Collector {
     }
 }
 
-/// As written, but on one line.
-pub(crate) fn alternative_header(sources: &Sources, alternative: &Alternative) -> String {
-    vcgen_specs::syntax::on_one_line(sources.text(alternative.header))
-}
-
 fn aliasing(program: &Program, failure: &Failure) -> Option<String> {
     AliasSpace::new(program, failure.aliased).header(&failure.aliasing)
-}
-
-pub(super) fn status(failure: Option<FailureStatus>) -> Status {
-    match failure {
-        None => Status::Proved,
-        Some(FailureStatus::Timeout) => Status::Timeout,
-        Some(FailureStatus::Unproved) => Status::Unproved,
-        Some(FailureStatus::Refuted) => Status::Refuted,
-        Some(FailureStatus::Error) => Status::Error,
-    }
-}
-
-pub(super) fn locate(sources: &Sources, span: Span) -> Location {
-    let file = &sources[span.file];
-    let (start, end) = (file.position(span.start as usize), file.position(span.end as usize));
-    Location {
-        file: file.name.clone(),
-        line: start.line,
-        column: start.column,
-        end_line: end.line,
-        end_column: end.column,
-    }
 }

@@ -1,13 +1,14 @@
 //! Each procedure's alias combinations, with the body that each runs.
 
 use serde::Serialize;
+use vcgen_prover::verify::reported_routines;
+use vcgen_prover::wording::counted;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{RoutineId, RoutineKind};
 use vcgen_specs::{CompilationUnit, Diagnostic};
 
-use super::alternative_header;
-use vcgen_prover::verify::reported_routines;
-use vcgen_prover::wording::counted;
+use super::convert::alternative_header;
+use super::model::NO_ALIASING;
 
 /// For one procedure. Ten references of one type have 115,975.
 const MAX_COMBINATIONS: usize = 120_000;
@@ -57,13 +58,15 @@ fn list(
             .saying("too many to list")
             .with_help("keep some of its names apart with `requires disjoint(...)`")
     })?;
-    combinations.sort_by_cached_key(|it| (it.pair_count(), it.clone()));
+    combinations.sort_by_cached_key(|combination| (combination.pair_count(), combination.clone()));
     let describe = |choice| match choice {
         BodyChoice::Main => MAIN_BODY.to_owned(),
         BodyChoice::Alternative(at) => alternative_header(sources, &routine.alternatives()[at]),
     };
-    let row =
-        |it: &Combination| Row { aliasing: space.header(it), body: space.body(it).map(describe) };
+    let row = |combination: &Combination| Row {
+        aliasing: space.header(combination),
+        body: space.body(combination).map(describe),
+    };
     Ok(Procedure {
         name: routine.name.clone(),
         file: sources[routine.span.file].name.clone(),
@@ -110,6 +113,6 @@ impl Procedure {
 
 impl Row {
     fn aliasing(&self) -> &str {
-        self.aliasing.as_deref().unwrap_or("no aliasing")
+        self.aliasing.as_deref().unwrap_or(NO_ALIASING)
     }
 }

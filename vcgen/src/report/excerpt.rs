@@ -6,7 +6,7 @@ use codespan_reporting::files::{Error, Files};
 use rustc_hash::FxHashMap;
 use vcgen_specs::characters::Disguise;
 
-use super::html::Details;
+use super::details::Details;
 use super::model::Location;
 
 /// Of a longer line, only what is near the end of a label is shown.
@@ -25,7 +25,8 @@ pub(crate) struct Texts {
 impl Texts {
     pub(crate) fn remember(&mut self, file: &str, text: &str) {
         if !self.lines.contains_key(file) {
-            let lines = text.split("\r\n").flat_map(|it| it.split(['\r', '\n'])).map(str::to_owned);
+            let lines =
+                text.split("\r\n").flat_map(|part| part.split(['\r', '\n'])).map(str::to_owned);
             self.lines.insert(file.to_owned(), lines.collect());
         }
     }
@@ -38,7 +39,7 @@ impl Texts {
 
 /// Replaces the characters that would command a terminal, or would break or reorder a line.
 pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(|it| if it == '\n' { it } else { printable_char(it) }).collect()
+    text.chars().map(|c| if c == '\n' { c } else { printable_char(c) }).collect()
 }
 
 fn printable_char(character: char) -> char {
@@ -64,10 +65,14 @@ impl Excerpts {
         let mut excerpts: Vec<Excerpt> = Vec::new();
         for Location { file, .. } in locations {
             if let Some(lines) = texts.lines.get(file)
-                && excerpts.iter().all(|it| it.file != *file)
+                && excerpts.iter().all(|excerpt| excerpt.file != *file)
             {
-                let in_file = locations.iter().filter(|it| it.file == *file);
-                excerpts.push(Excerpt::new(file, lines, in_file.flat_map(|it| ends(it)).collect()));
+                let in_file = locations.iter().filter(|location| location.file == *file);
+                excerpts.push(Excerpt::new(
+                    file,
+                    lines,
+                    in_file.flat_map(|location| ends(location)).collect(),
+                ));
             }
         }
         Self(excerpts)
@@ -75,8 +80,8 @@ impl Excerpts {
 
     /// The file's id and the bytes that the location covers, if its text is known.
     pub(super) fn find(&self, location: &Location) -> Option<(usize, Range<usize>)> {
-        let id = self.0.iter().position(|it| it.file == location.file)?;
-        let [start, end] = ends(location).map(|it| self.0[id].offsets.get(&it).copied());
+        let id = self.0.iter().position(|excerpt| excerpt.file == location.file)?;
+        let [start, end] = ends(location).map(|point| self.0[id].offsets.get(&point).copied());
         Some((id, start?..end?))
     }
 }
@@ -98,7 +103,7 @@ impl Excerpt {
         };
         for (number, line) in (1..=last_line).zip(lines).skip(first_line.saturating_sub(1)) {
             let columns: Vec<_> =
-                points.iter().filter(|it| it.0 == number).map(|it| it.1).collect();
+                points.iter().filter(|point| point.0 == number).map(|point| point.1).collect();
             excerpt.push_line(number, line, &columns);
         }
         excerpt

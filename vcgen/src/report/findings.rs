@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::model::{
-    AssumptionKind, Body, Explanation, Label, Location, Message, Obligation, Premise, Report,
-    Status, Verdict,
+    AssumptionKind, Body, Explanation, Label, Location, Message, NO_ALIASING, Obligation, Premise,
+    Report, Status, Verdict,
 };
 use vcgen_prover::wording::counted;
 
@@ -76,8 +76,9 @@ pub(super) fn of_run(report: &Report) -> Vec<Finding> {
 /// Warnings, and what the proofs take on trust.
 pub(super) fn remarks(report: &Report) -> Vec<Finding> {
     let warnings = report.warnings.iter();
-    let mut all: Vec<_> =
-        warnings.map(|it| Finding::of_message(Level::Warning, &it.code, &it.message)).collect();
+    let mut all: Vec<_> = warnings
+        .map(|warning| Finding::of_message(Level::Warning, &warning.code, &warning.message))
+        .collect();
     for premise in report.rests_on.iter().filter(|premise| !premise.has_failed()) {
         let text = rests_on(&[premise], remark_on(premise));
         all.push(Finding::at(Level::Note, "rests-on", &premise.location, text));
@@ -98,7 +99,8 @@ pub(super) fn of_body(body: &Body) -> Vec<Finding> {
         Finding::of_failure(&body.file, &body.title(), rule, status, explanation)
     };
     let failures = body.failures().into_iter();
-    let mut all: Vec<_> = failures.map(|(it, why)| finding(&it.kind, it.status, why)).collect();
+    let mut all: Vec<_> =
+        failures.map(|(failed, why)| finding(&failed.kind, failed.status, why)).collect();
     if all.is_empty() && body.status != Status::Proved {
         let why = Message::general("this body is not proved".to_owned()).explanation;
         all.push(finding("proof", body.status, why));
@@ -120,7 +122,7 @@ pub(super) fn failures<'a>(
     let mut groups: IndexMap<_, (&Explanation, Vec<_>)> = IndexMap::new();
     for obligation in obligations {
         if let Some(explanation) = &obligation.explanation {
-            let place = explanation.labels.first().map(|it| &it.location);
+            let place = explanation.labels.first().map(|label| &label.location);
             let key = (&obligation.kind, &explanation.message, place, obligation.status);
             groups.entry(key).or_insert((explanation, Vec::new())).1.push(obligation);
         }
@@ -128,14 +130,19 @@ pub(super) fn failures<'a>(
     let mut failures = Vec::new();
     for (explanation, alike) in groups.into_values() {
         let mut explanation = explanation.clone();
-        let aliasings: Vec<_> = alike.iter().map(|it| it.aliasing.as_deref()).collect();
+        let aliasings: Vec<_> =
+            alike.iter().map(|obligation| obligation.aliasing.as_deref()).collect();
         let is_evident = aliasings == [alternative];
         let is_broken = alike[0].status == Status::Error && aliasings == [None];
-        let is_named = |it: &Option<&str>| it.is_some_and(|it| explanation.message.contains(it));
+        let is_named = |header: &Option<&str>| {
+            header.is_some_and(|header| explanation.message.contains(header))
+        };
         if !is_evident && !is_broken && !aliasings.iter().all(is_named) {
             explanation.notes.insert(0, describe_aliasings(&aliasings, alike[0].status));
         }
-        explanation.notes.extend(alike[0].reproduce.iter().map(|it| format!("{TO_SEE_IT}{it}")));
+        explanation
+            .notes
+            .extend(alike[0].reproduce.iter().map(|command| format!("{TO_SEE_IT}{command}")));
         failures.push((alike[0], explanation));
     }
     failures
@@ -144,7 +151,7 @@ pub(super) fn failures<'a>(
 fn describe_aliasings(aliasings: &[Option<&str>], status: Status) -> String {
     let named = aliasings.iter().take(NAMED_COMBINATIONS);
     let mut parts: Vec<_> =
-        named.map(|it| format!("with {}", it.unwrap_or("no aliasing"))).collect();
+        named.map(|header| format!("with {}", header.unwrap_or(NO_ALIASING))).collect();
     if let more @ 1.. = aliasings.len() - parts.len() {
         parts.push(format!("with {}", counted(more, "other combination", "other combinations")));
     }
@@ -215,21 +222,21 @@ impl Finding {
     }
 
     pub(super) fn location(&self) -> Option<&Location> {
-        self.explanation.labels.first().map(|it| &it.location)
+        self.explanation.labels.first().map(|label| &label.location)
     }
 
     pub(super) fn file(&self) -> Option<&str> {
-        self.location().map(|it| it.file.as_str()).or(self.file.as_deref())
+        self.location().map(|location| location.file.as_str()).or(self.file.as_deref())
     }
 
     /// The message, then a line for each label and note, and the help.
     pub(super) fn text(&self) -> String {
         let Explanation { message, labels, notes, help } = &self.explanation;
-        let said = labels.iter().filter(|it| !it.message.is_empty());
+        let said = labels.iter().filter(|label| !label.message.is_empty());
         let mut lines = vec![message.clone()];
-        lines.extend(said.map(|it| format!("{}: {}", it.location, it.message)));
-        lines.extend(notes.iter().map(|it| format!("note: {it}")));
-        lines.extend(help.iter().map(|it| format!("help: {it}")));
+        lines.extend(said.map(|label| format!("{}: {}", label.location, label.message)));
+        lines.extend(notes.iter().map(|note| format!("note: {note}")));
+        lines.extend(help.iter().map(|help| format!("help: {help}")));
         lines.join("\n")
     }
 }

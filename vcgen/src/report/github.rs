@@ -1,10 +1,10 @@
 //! Workflow commands of GitHub Actions, which put each finding on its line of a pull request.
 
 use super::checkout::Checkout;
+use super::excerpt::printable;
 use super::findings::{Finding, Level, findings};
 use super::human::totals;
 use super::model::{Location, Report};
-use super::printable;
 
 /// How many annotations of one level GitHub shows for a step.
 const SHOWN: usize = 10;

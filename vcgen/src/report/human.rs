@@ -11,9 +11,12 @@ use rustc_hash::FxHashMap;
 use super::excerpt::{Excerpts, Texts, printable};
 use super::findings::{denial, failures, premises};
 use super::model::{
-    AssumptionKind, Body, Explanation, Message, Mode, Obligation, Report, Status, Verdict, Warning,
+    AliasMatrix, AssumptionKind, Body, Explanation, Message, Mode, NO_ALIASING, Obligation, Report,
+    Row, Status, Verdict, Warning,
 };
 use vcgen_prover::wording::counted;
+
+const EXCLUSIONS_SHOWN: usize = 3;
 
 /// Errors that have no place in a file go to `aside`.
 pub(crate) fn write_human(
@@ -98,18 +101,73 @@ fn write_table(bodies: &[Body], out: &mut dyn WriteColor) -> io::Result<()> {
         write_status(body.status, out)?;
         let padding = "unproved".len() - body.status.name().len();
         writeln!(out, "{:padding$}  {}", "", printable(&body.title()))?;
-        for it in &body.inferred {
-            writeln!(out, "{:14}inferred for line {}: {}", "", it.line, printable(&it.text))?;
+        for inferred in &body.inferred {
+            writeln!(
+                out,
+                "{:14}inferred for line {}: {}",
+                "",
+                inferred.line,
+                printable(&inferred.text)
+            )?;
         }
     }
     writeln!(out)?;
     for body in bodies {
-        body.alias_matrix.iter().try_for_each(|matrix| matrix.write(&body.name, out))?;
+        body.alias_matrix.iter().try_for_each(|matrix| write_matrix(matrix, &body.name, out))?;
     }
     Ok(())
 }
 
-pub(super) fn write_status(status: Status, out: &mut dyn WriteColor) -> io::Result<()> {
+fn write_matrix(matrix: &AliasMatrix, name: &str, out: &mut dyn WriteColor) -> io::Result<()> {
+    let clauses = matrix.ensures.iter().map(|clause| format!("ensures:{}", clause.line));
+    let columns: Vec<_> = clauses.chain(["frame".into(), "rest".into()]).collect();
+    let widths: Vec<_> = columns.iter().map(|head| head.len().max("unproved".len())).collect();
+    let corner = format!("aliases of {name}");
+    let title =
+        |row: &Row| format!("  {}", printable(row.alternative.as_deref().unwrap_or("main body")));
+    let titles: Vec<_> = matrix.rows.iter().map(title).collect();
+    let width =
+        titles.iter().chain([&corner]).map(|title| title.chars().count()).max().unwrap_or(0);
+    let heads = columns.iter().zip(&widths).map(|(head, &width)| format!("  {head:width$}"));
+    writeln!(out, "{corner:width$}{}", heads.collect::<String>().trim_end())?;
+    for (row, title) in matrix.rows.iter().zip(&titles) {
+        write!(out, "{title:width$}")?;
+        let mut padding = 0;
+        for (cell, width) in row.ensures.iter().chain([&row.frame, &row.rest]).zip(&widths) {
+            write!(out, "  {:padding$}", "")?;
+            match cell {
+                Some(status) => write_status(*status, out)?,
+                None => write!(out, "-")?,
+            }
+            padding = width - cell.map_or(1, |status| status.name().len());
+        }
+        writeln!(out, "{}", if row.dead { "  (never runs)" } else { "" })?;
+    }
+    write_exclusions(matrix, out)?;
+    writeln!(out)
+}
+
+fn write_exclusions(matrix: &AliasMatrix, out: &mut dyn WriteColor) -> io::Result<()> {
+    if !matrix.excluded.is_empty() {
+        let shown = matrix.excluded.iter().take(EXCLUSIONS_SHOWN);
+        let shown: Vec<_> = shown.map(|header| header.as_deref().unwrap_or(NO_ALIASING)).collect();
+        let more = match (matrix.excluded.len() - shown.len(), matrix.complete) {
+            (0, true) => String::new(),
+            (0, false) => "; and perhaps more".to_owned(),
+            (more, true) => format!("; and {more} more"),
+            (more, false) => format!("; and at least {more} more"),
+        };
+        writeln!(out, "  the precondition excludes {}{more}", shown.join("; "))?;
+    }
+    if let Some(status) = matrix.coverage.filter(|&status| status != Status::Proved) {
+        write!(out, "  that the precondition excludes each combination with no body: ")?;
+        write_status(status, out)?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn write_status(status: Status, out: &mut dyn WriteColor) -> io::Result<()> {
     let colour = match status {
         Status::Proved => Color::Green,
         Status::Timeout => Color::Yellow,
@@ -123,7 +181,7 @@ fn write_summary(report: &Report, out: &mut dyn WriteColor) -> io::Result<()> {
         Verdict::Proved | Verdict::Checked => Color::Green,
         Verdict::Failed | Verdict::Error => Color::Red,
     };
-    for line in premises(report).into_iter().chain(report.denied.iter().map(|it| denial(it))) {
+    for line in premises(report).into_iter().chain(report.denied.iter().map(|rule| denial(rule))) {
         writeln!(out, "{}", printable(&line))?;
     }
     write_bold(report.result.word(), colour, out)?;
@@ -150,14 +208,17 @@ pub(super) fn totals(report: &Report) -> String {
         (AssumptionKind::Assume, "`assume`", "`assume`s"),
         (AssumptionKind::PartialProc, "`partial proc`", "`partial proc`s"),
     ] {
-        if let count @ 1.. = report.assumptions.iter().filter(|it| it.kind == kind).count() {
+        if let count @ 1.. =
+            report.assumptions.iter().filter(|assumed| assumed.kind == kind).count()
+        {
             parts.push(counted(count, one, several));
         }
     }
     if report.mode == Some(Mode::Partial) {
         parts.push("partial correctness only".to_owned());
     }
-    parts.extend(report.shard.map(|it| format!("shard {} of {} only", it.index, it.count)));
+    parts
+        .extend(report.shard.map(|shard| format!("shard {} of {} only", shard.index, shard.count)));
     parts.join(", ")
 }
 
@@ -166,9 +227,11 @@ fn describe_obligations(bodies: &[Body]) -> String {
     let mut tally = BTreeMap::new();
     for body in bodies {
         let mut gravest = FxHashMap::default();
-        for it in &body.obligations {
-            let status = gravest.entry((&it.kind, &it.location)).or_insert(it.status);
-            *status = it.status.max(*status);
+        for obligation in &body.obligations {
+            let status = gravest
+                .entry((&obligation.kind, &obligation.location))
+                .or_insert(obligation.status);
+            *status = obligation.status.max(*status);
         }
         gravest.into_values().for_each(|status| *tally.entry(status).or_insert(0) += 1);
     }

@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use rustc_hash::FxHashMap;
 
+use super::excerpt::printable;
 use super::findings::{Finding, of_body, of_run, remarks};
 use super::model::{Body, Report, Status, Verdict};
-use super::printable;
 
 /// The suite of what belongs to no file.
 const RUN: &str = "vcgen";
@@ -17,7 +17,7 @@ const RUN: &str = "vcgen";
 pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
     let mut suites = Suites::default();
     for error in report.errors.iter().map(Finding::of_error) {
-        let name = error.location().map_or("error".to_owned(), |it| format!("error at {it}"));
+        let name = error.location().map_or("error".to_owned(), |at| format!("error at {at}"));
         let status = failed(NonSuccessKind::Error, "error", std::slice::from_ref(&error));
         suites.add(error.file(), &name, status);
     }
@@ -68,7 +68,7 @@ impl Suites {
         let name = if *uses == 1 { name } else { format!("{name} #{uses}") };
         let mut case = TestCase::new(name, status);
         case.set_classname(xml_text(file.unwrap_or(RUN)));
-        case.extra.extend(file.map(|it| ("file".into(), xml_text(it).into())));
+        case.extra.extend(file.map(|file| ("file".into(), xml_text(file).into())));
         suite.cases.push_mut(case)
     }
 }
@@ -105,7 +105,7 @@ fn failed(kind: NonSuccessKind, type_name: &str, findings: &[Finding]) -> TestCa
 }
 
 fn describe(finding: &Finding) -> String {
-    let place = finding.location().map(|it| format!("{it}: ")).unwrap_or_default();
+    let place = finding.location().map(|at| format!("{at}: ")).unwrap_or_default();
     format!("{place}{}\n{}", finding.title, finding.text())
 }
 

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::checkout::Checkout;
+use super::excerpt::printable;
 use super::findings::{Finding, findings};
 use super::human::totals;
 use super::model::{Body, Report};
-use super::printable;
 use vcgen_prover::wording::counted;
 
 /// GitHub drops a summary of over 1 MiB. The rest is for the headings and the last note.

@@ -3,6 +3,9 @@
 mod checkout;
 mod collect;
 pub(crate) mod combinations;
+mod convert;
+mod details;
+mod diagram;
 mod excerpt;
 mod findings;
 mod github;
@@ -19,11 +22,13 @@ use std::io;
 use codespan_reporting::term::termcolor::Buffer;
 
 pub(crate) use checkout::tidy;
-pub(crate) use collect::{Collector, alternative_header};
+pub(crate) use collect::Collector;
+pub(crate) use convert::alternative_header;
+pub(crate) use details::details;
 pub(crate) use excerpt::{Texts, printable};
-pub(crate) use html::details;
 pub(crate) use human::{write_human, write_messages};
-pub(crate) use model::{Message, Premise, Report, Shard, Status, VERSION, Verdict, Warning};
+pub use model::{Body, Location, Message, Mode, Obligation, Status, Warning};
+pub(crate) use model::{Premise, Report, Shard, VERSION, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

@@ -1,4 +1,5 @@
 //! The report. Its serialised form is the JSON format, so fields may be added but not changed.
+//! What is `pub` here is also part of the library.
 //! The comments on types and fields are the descriptions in `docs/report.schema.json`.
 
 use std::fmt;
@@ -6,7 +7,7 @@ use std::fmt;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::matrix::AliasMatrix;
+pub(super) const NO_ALIASING: &str = "no aliasing";
 
 /// Of the JSON formats.
 pub(crate) const VERSION: u32 = 1;
@@ -80,10 +81,12 @@ pub(crate) enum AssumptionKind {
     PartialProc,
 }
 
+/// Total correctness says that no run fails and that every run ends; partial, only the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Mode {
+#[non_exhaustive]
+pub enum Mode {
     Total,
     Partial,
 }
@@ -99,11 +102,13 @@ pub(crate) enum Verdict {
     Error,
 }
 
-/// From the mildest to the gravest.
+/// From the mildest to the gravest. Only refuted comes with a run that fails: unproved says that
+/// no proof was found, timeout that a limit was reached, and error that vcgen or the solver broke.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Status {
+#[non_exhaustive]
+pub enum Status {
     Proved,
     Timeout,
     Unproved,
@@ -114,12 +119,13 @@ pub(crate) enum Status {
 /// Lines and columns count from 1, and the end is just past the last character.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Location {
-    pub(crate) file: String,
-    pub(crate) line: usize,
-    pub(crate) column: usize,
-    pub(crate) end_line: usize,
-    pub(crate) end_column: usize,
+#[non_exhaustive]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub end_line: usize,
+    pub end_column: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -143,36 +149,43 @@ pub(crate) struct Explanation {
 /// An error or a warning. An unreadable file has no line, and a bad flag has no file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Message {
-    pub(crate) file: Option<String>,
-    pub(crate) line: Option<usize>,
-    pub(crate) column: Option<usize>,
+#[non_exhaustive]
+pub struct Message {
+    pub file: Option<String>,
+    pub line: Option<usize>,
+    pub column: Option<usize>,
     #[serde(flatten)]
     pub(crate) explanation: Explanation,
 }
 
+/// What is suspect, but fails no proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Warning {
-    pub(crate) code: String,
+#[non_exhaustive]
+pub struct Warning {
+    /// Its sort, as `unused-value`.
+    pub code: String,
     #[serde(flatten)]
-    pub(crate) message: Message,
+    pub message: Message,
 }
 
+/// The main body of a routine, or one of its alias alternatives.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Body {
-    pub(crate) file: String,
-    pub(crate) line: usize,
-    pub(crate) name: String,
-    /// The header as written; Null for a main body.
-    pub(crate) alternative: Option<String>,
-    pub(crate) status: Status,
+#[non_exhaustive]
+pub struct Body {
+    pub file: String,
+    pub line: usize,
+    /// Of the routine; `<program>` for the top-level statements.
+    pub name: String,
+    /// The header as written; none for a main body.
+    pub alternative: Option<String>,
+    pub status: Status,
     pub(crate) milliseconds: u64,
     /// Z3's count of its own work.
     pub(crate) resources: u64,
     /// One that fails under several combinations stands once for each.
-    pub(crate) obligations: Vec<Obligation>,
+    pub obligations: Vec<Obligation>,
     /// The invariants and variants that were inferred, and proved with it.
     pub(crate) inferred: Vec<Inferred>,
     /// On the main body of a procedure whose names can overlap.
@@ -188,15 +201,18 @@ pub(crate) struct Inferred {
     pub(crate) text: String,
 }
 
+/// One claim of a body, and whether it was proved.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Obligation {
-    pub(crate) kind: String,
+#[non_exhaustive]
+pub struct Obligation {
+    /// What is claimed, as `postcondition` or `frame`.
+    pub kind: String,
     #[serde(flatten)]
-    pub(crate) location: Location,
-    pub(crate) status: Status,
-    /// The combination under which it fails; Null if nothing overlaps, or if it is proved.
-    pub(crate) aliasing: Option<String>,
+    pub location: Location,
+    pub status: Status,
+    /// The combination under which it fails; none if nothing overlaps, or if it is proved.
+    pub aliasing: Option<String>,
     /// If it is refuted: each input of the run, with its value in the language's syntax.
     pub(crate) counterexample: Option<IndexMap<String, String>>,
     /// If it is refuted: a shell command that repeats the run.
@@ -206,10 +222,42 @@ pub(crate) struct Obligation {
     pub(crate) explanation: Option<Explanation>,
 }
 
+/// A procedure whose names can overlap: each of its bodies against each clause of its contract.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct AliasMatrix {
+    /// The `ensures` clauses.
+    pub(super) ensures: Vec<Location>,
+    pub(super) rows: Vec<Row>,
+    /// Of the claim that the precondition excludes each combination with no body; null if all
+    /// have one.
+    pub(super) coverage: Option<Status>,
+    /// Combinations that the precondition is known to exclude; null stands for no aliasing.
+    pub(super) excluded: Vec<Option<String>>,
+    /// False if there are too many combinations for `excluded` to hold all that are known.
+    pub(super) complete: bool,
+}
+
+/// A body. A cell has the gravest status of its obligations, or null if it has none.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Row {
+    /// Null for the main body.
+    pub(super) alternative: Option<String>,
+    /// Whether the precondition is proved to exclude every combination that runs it.
+    pub(super) dead: bool,
+    /// A cell for each clause.
+    pub(super) ensures: Vec<Option<Status>>,
+    pub(super) frame: Option<Status>,
+    /// Its other obligations: assertions, loops, calls and the like.
+    pub(super) rest: Option<Status>,
+}
+
 impl Report {
     /// Whether it was asked for, or holds a body that is reported.
     pub(crate) fn covers(&self, file: &str) -> bool {
-        self.files.iter().any(|it| it == file) || self.bodies.iter().any(|it| it.file == file)
+        self.files.iter().any(|name| name == file)
+            || self.bodies.iter().any(|body| body.file == file)
     }
 
     /// Whether the fault is vcgen's or the solver's, not the input's.
@@ -231,6 +279,20 @@ impl Report {
     pub(crate) fn obligations(&self) -> impl Iterator<Item = &Obligation> {
         let failures = self.rests_on.iter().flat_map(|premise| &premise.failures);
         self.bodies.iter().flat_map(|body| &body.obligations).chain(failures)
+    }
+
+    /// So that the order does not tell which shard found what.
+    pub(crate) fn sort_by_place(&mut self) {
+        self.warnings.sort_by_cached_key(|Warning { code, message }| {
+            let Message { file, line, column, explanation } = message;
+            (file.clone(), *line, *column, code.clone(), explanation.message.clone())
+        });
+        self.assumptions.sort_by_cached_key(|Assumption { location: at, .. }| {
+            (at.file.clone(), at.line, at.column)
+        });
+        self.rests_on.sort_by_cached_key(|Premise { location: at, name, .. }| {
+            (at.file.clone(), at.line, name.clone())
+        });
     }
 
     /// Sets the result of a run that proves. If it broke, one last error says on what.

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use vcgen_prover::lower::Setting;
+use vcgen_prover::verify::{Options, Outcome, reported_routines};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::RoutineKind;
 
 use crate::cli::flags::Denial;
 use crate::report::{Report, Warning};
-use vcgen_prover::lower::Setting;
-use vcgen_prover::verify::{Options, Outcome, reported_routines};
 
 #[derive(Serialize)]
 pub(in crate::cli) struct ShardFile<'a> {
@@ -77,7 +77,8 @@ impl Manifest {
             }
         }
         let bodies = outcomes.iter().enumerate();
-        let bodies = bodies.flat_map(|(at, it)| it.bodies.iter().map(move |it| (at, it.routine)));
+        let bodies = bodies
+            .flat_map(|(at, outcome)| outcome.bodies.iter().map(move |body| (at, body.routine)));
         let shown = labelled_files(report);
         let shown = sources.iter().filter(|(name, _)| shown.contains(name.as_str()));
         Self {
@@ -101,10 +102,12 @@ impl Manifest {
 }
 
 fn labelled_files(report: &Report) -> BTreeSet<&str> {
-    let messages = report.errors.iter().chain(report.warnings.iter().map(|it| &it.message));
-    let explanations = messages.map(|it| &it.explanation);
-    let explanations = explanations.chain(report.obligations().flat_map(|it| &it.explanation));
-    explanations.flat_map(|it| &it.labels).map(|it| it.location.file.as_str()).collect()
+    let messages =
+        report.errors.iter().chain(report.warnings.iter().map(|warning| &warning.message));
+    let explanations = messages.map(|message| &message.explanation);
+    let explanations =
+        explanations.chain(report.obligations().flat_map(|obligation| &obligation.explanation));
+    explanations.flat_map(|why| &why.labels).map(|label| label.location.file.as_str()).collect()
 }
 
 fn digest(sources: &BTreeMap<String, String>) -> String {

@@ -1,7 +1,7 @@
 //! The reports of a sharded run, and how they become one again.
 
+mod join;
 mod manifest;
-mod parts;
 
+pub(super) use join::{ShardReport, incompleteness, join};
 pub(super) use manifest::{Manifest, ShardFile};
-pub(super) use parts::{Part, fault, join};

@@ -11,7 +11,7 @@ use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::files::{FileIdentity, Inputs, cause, is_source};
+use crate::files::{FileIdentity, Inputs, cause, is_source};
 use crate::report::Message;
 
 /// How many symbolic links a path may pass through, as on Linux.

@@ -7,7 +7,16 @@ use vcgen_specs::syntax::ast::{
 };
 use vcgen_specs::{FileId, Input, NoIncludes, Sources, Span, load};
 
-use super::SymbolKind;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SymbolKind {
+    Procedure,
+    Function,
+    Lemma,
+    Variable,
+    Constant,
+    Type,
+    Alternative,
+}
 
 pub(super) struct Declaration {
     /// `None` for what an outline leaves out: parameters, results and bound names.
@@ -58,7 +67,7 @@ impl Declarations {
         let parsed = parse(sources[file].text());
         let mut walker = Walker { file, found: Vec::new(), fields: Vec::new() };
         walker.items(&parsed.items);
-        let comments = parsed.comments.iter().map(|&it| walker.own(it)).collect();
+        let comments = parsed.comments.iter().map(|&comment| walker.own(comment)).collect();
         Self { top_level: walker.found, comments, fields: walker.fields }
     }
 
@@ -73,7 +82,9 @@ impl Declarations {
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = Span> {
-        self.all().filter(|it| it.kind != Some(SymbolKind::Alternative)).map(|it| it.name)
+        self.all()
+            .filter(|declared| declared.kind != Some(SymbolKind::Alternative))
+            .map(|declared| declared.name)
     }
 }
 
@@ -98,7 +109,7 @@ impl Walker {
         let start = self.found.len();
         inside(self);
         let children = self.found.split_off(start);
-        let [name, signature, span] = [name, signature, span].map(|it| self.own(it));
+        let [name, signature, span] = [name, signature, span].map(|span| self.own(span));
         let (contract, groups) = (Vec::new(), Vec::new());
         self.found.push(Declaration { kind, name, span, signature, contract, groups, children });
         &mut self.found[start]
@@ -135,19 +146,21 @@ impl Walker {
 
     fn item(&mut self, &Item { span, ref kind }: &Item) {
         match kind {
-            ItemKind::Variable(it) => {
-                let kind = if it.is_constant { SymbolKind::Constant } else { SymbolKind::Variable };
-                let signature = span.to(it.ty.as_ref().map_or(it.name.span, |ty| ty.span));
-                let spans = [it.name.span, signature, span];
-                self.declare(Some(kind), spans, |this| this.exprs(&it.value));
-                it.ty.iter().for_each(|ty| self.ty(ty));
+            ItemKind::Variable(variable) => {
+                let kind =
+                    if variable.is_constant { SymbolKind::Constant } else { SymbolKind::Variable };
+                let signature =
+                    span.to(variable.ty.as_ref().map_or(variable.name.span, |ty| ty.span));
+                let spans = [variable.name.span, signature, span];
+                self.declare(Some(kind), spans, |this| this.exprs(&variable.value));
+                variable.ty.iter().for_each(|ty| self.ty(ty));
             }
-            ItemKind::Array(it) => {
-                let spans = [it.name.span, span.to(it.element.span), span];
+            ItemKind::Array(array) => {
+                let spans = [array.name.span, span.to(array.element.span), span];
                 self.declare(Some(SymbolKind::Variable), spans, |this| {
-                    this.exprs(&it.lengths);
-                    this.ty(&it.element);
-                    it.literal.iter().for_each(|literal| this.literal(literal));
+                    this.exprs(&array.lengths);
+                    this.ty(&array.element);
+                    array.literal.iter().for_each(|literal| this.literal(literal));
                 });
             }
             ItemKind::Routine(routine) => self.routine(span, routine),
@@ -171,24 +184,24 @@ impl Walker {
             ItemKind::Call { call, .. } => self.exprs(&call.arguments),
             ItemKind::Block(block) => self.items(&block.items),
             ItemKind::If(statement) => self.branches(statement),
-            ItemKind::While(it) => {
-                self.expr(&it.guard);
-                self.clauses(&it.clauses);
-                self.items(&it.body.items);
+            ItemKind::While(while_loop) => {
+                self.expr(&while_loop.guard);
+                self.clauses(&while_loop.clauses);
+                self.items(&while_loop.body.items);
             }
-            ItemKind::For(it) => {
-                self.bind(&it.index, it.header);
-                self.exprs([&it.low, &it.high].into_iter().chain(&it.step));
-                self.clauses(&it.clauses);
-                self.items(&it.body.items);
+            ItemKind::For(for_loop) => {
+                self.bind(&for_loop.index, for_loop.header);
+                self.exprs([&for_loop.low, &for_loop.high].into_iter().chain(&for_loop.step));
+                self.clauses(&for_loop.clauses);
+                self.items(&for_loop.body.items);
             }
-            ItemKind::Switch(it) => {
-                self.expr(&it.subject);
-                for case in &it.cases {
+            ItemKind::Switch(switch) => {
+                self.expr(&switch.subject);
+                for case in &switch.cases {
                     self.exprs(&case.values);
                     self.items(&case.block.items);
                 }
-                it.default.iter().for_each(|block| self.items(&block.items));
+                switch.default.iter().for_each(|block| self.items(&block.items));
             }
             ItemKind::Assert(expr)
             | ItemKind::Assume(expr)
@@ -210,7 +223,7 @@ impl Walker {
             RoutineKind::Procedure { .. } => SymbolKind::Procedure,
             RoutineKind::Lemma { .. } => SymbolKind::Lemma,
         };
-        let contract = routine.clauses.iter().map(|it| self.own(it.span)).collect();
+        let contract = routine.clauses.iter().map(|clause| self.own(clause.span)).collect();
         let spans = [routine.name.span, routine.header, span];
         self.declare(Some(kind), spans, |this| this.inside(routine)).contract = contract;
     }
@@ -233,11 +246,14 @@ impl Walker {
                     self.ty(ty);
                 }
                 self.items(&body.items);
-                for it in alternatives {
+                for alternative in alternatives {
                     let own = |group: &Vec<Name>| group.iter().map(|n| self.own(n.span)).collect();
-                    let groups = it.groups.iter().flatten().map(own).collect();
-                    let items = it.block.as_ref().map_or(&[][..], |block| &block.items);
-                    let (kind, spans) = (SymbolKind::Alternative, [it.header, it.header, it.span]);
+                    let groups = alternative.groups.iter().flatten().map(own).collect();
+                    let items = alternative.block.as_ref().map_or(&[][..], |block| &block.items);
+                    let (kind, spans) = (
+                        SymbolKind::Alternative,
+                        [alternative.header, alternative.header, alternative.span],
+                    );
                     self.declare(Some(kind), spans, |this| this.items(items)).groups = groups;
                 }
             }
@@ -257,8 +273,10 @@ impl Walker {
     fn clauses(&mut self, clauses: &[Clause]) {
         for clause in clauses {
             match &clause.kind {
-                ClauseKind::Requires(it) | ClauseKind::Ensures(it) | ClauseKind::Invariant(it) => {
-                    self.expr(it);
+                ClauseKind::Requires(claim)
+                | ClauseKind::Ensures(claim)
+                | ClauseKind::Invariant(claim) => {
+                    self.expr(claim);
                 }
                 ClauseKind::Variant(components) => self.exprs(components),
                 ClauseKind::Modifies(_) | ClauseKind::Error => {}

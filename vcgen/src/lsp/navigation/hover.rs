@@ -3,8 +3,7 @@
 use vcgen_specs::program::{Program, Type};
 use vcgen_specs::{Checked, FileId, Span};
 
-use super::SymbolKind;
-use super::declarations::{Declaration, Declarations};
+use super::declarations::{Declaration, Declarations, SymbolKind};
 use super::fields::field_at;
 use super::names::Mention;
 
@@ -16,7 +15,7 @@ pub(crate) fn hover(checked: &Checked, file: FileId, offset: usize) -> Option<(S
         return Some((name, format!("{code}\n\nA field of a record.")));
     };
     let home = Declarations::of(&checked.sources, mention.declaration.file);
-    let declaration = home.all().find(|it| it.name == mention.declaration)?;
+    let declaration = home.all().find(|declared| declared.name == mention.declaration)?;
     let mut paragraphs = vec![fenced(&signature(checked, declaration))];
     if mention.is_result(checked) {
         paragraphs.push("`result` is the value of this function.".to_owned());
@@ -28,7 +27,7 @@ pub(crate) fn hover(checked: &Checked, file: FileId, offset: usize) -> Option<(S
 
 /// The fence outlasts any backticks in the code's strings and comments.
 fn fenced(code: &str) -> String {
-    let longest = code.split(|it| it != '`').map(str::len).max().unwrap_or(0);
+    let longest = code.split(|character| character != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
     format!("{fence}acl\n{code}\n{fence}")
 }
@@ -36,7 +35,8 @@ fn fenced(code: &str) -> String {
 fn signature(checked: &Checked, declaration: &Declaration) -> String {
     let mut text = checked.sources.text(declaration.signature).to_owned();
     if declaration.signature.end == declaration.name.end
-        && let Some(ty) = checked.program.as_ref().and_then(|it| type_of(it, declaration.name))
+        && let Some(ty) =
+            checked.program.as_ref().and_then(|program| type_of(program, declaration.name))
     {
         text += &format!(": {ty}");
     }
@@ -47,31 +47,37 @@ fn signature(checked: &Checked, declaration: &Declaration) -> String {
 }
 
 fn type_of(program: &Program, name: Span) -> Option<&Type> {
-    program.variables().find(|(_, it)| it.span == name).map(|(_, it)| &it.ty)
+    program
+        .variables()
+        .find(|(_, variable)| variable.span == name)
+        .map(|(_, variable)| &variable.ty)
 }
 
 fn inferred_frame(checked: &Checked, declaration: &Declaration) -> Option<String> {
     let program = checked.program.as_ref()?;
-    let (_, routine) = program.routines().find(|(_, it)| it.name_span == declaration.name)?;
-    let names: Vec<_> = routine.frame.iter().map(|&it| format!("`{}`", program[it].name)).collect();
+    let (_, routine) =
+        program.routines().find(|(_, routine)| routine.name_span == declaration.name)?;
+    let names: Vec<_> = routine.frame.iter().map(|&id| format!("`{}`", program[id].name)).collect();
     (routine.modifies.is_none() && !names.is_empty())
         .then(|| format!("May change {}.", names.join(", ")))
 }
 
 /// What the header of the innermost alternative that groups the name says of it.
 fn aliasing(checked: &Checked, home: &Declarations, mention: Mention) -> Option<String> {
-    let is_it = |name: &Span| Mention::of(checked, *name).declaration == mention.declaration;
-    let around = home.all().filter(|it| it.span.contains(mention.span));
-    let alternatives = around.filter(|it| it.kind == Some(SymbolKind::Alternative));
-    let alternative = alternatives.filter(|it| it.groups.iter().flatten().any(is_it)).last()?;
+    let is_mentioned = |name: &Span| Mention::of(checked, *name).declaration == mention.declaration;
+    let around = home.all().filter(|declared| declared.span.contains(mention.span));
+    let alternatives = around.filter(|declared| declared.kind == Some(SymbolKind::Alternative));
+    let alternative = alternatives
+        .filter(|declared| declared.groups.iter().flatten().any(is_mentioned))
+        .last()?;
     let dimensions = |name: Span| {
         let declaration = Mention::of(checked, name).declaration;
         Some(type_of(checked.program.as_ref()?, declaration)?.dimensions())
     };
     let own = dimensions(mention.span);
     let mut facts = Vec::new();
-    let groups = alternative.groups.iter().filter(|group| group.iter().any(is_it));
-    for &other in groups.flatten().filter(|name| !is_it(name)) {
+    let groups = alternative.groups.iter().filter(|group| group.iter().any(is_mentioned));
+    for &other in groups.flatten().filter(|name| !is_mentioned(name)) {
         let relation = match own.cmp(&dimensions(other)) {
             std::cmp::Ordering::Less => "is an element of",
             std::cmp::Ordering::Equal => "aliases",

@@ -10,7 +10,8 @@ mod rename;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use declarations::SymbolKind;
 pub(crate) use hover::hover;
 pub(crate) use names::{definition, references};
-pub(crate) use outline::{Symbol, SymbolKind, outline};
+pub(crate) use outline::{Symbol, outline};
 pub(crate) use rename::rename;

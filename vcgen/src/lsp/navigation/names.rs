@@ -14,8 +14,9 @@ pub(super) struct Mention {
 impl Mention {
     /// A cursor just after a name is on it too.
     pub(super) fn at(checked: &Checked, file: FileId, offset: usize) -> Option<Self> {
-        let is_here =
-            |it: &Span| it.file == file && it.range().start <= offset && offset <= it.range().end;
+        let is_here = |span: &Span| {
+            span.file == file && span.range().start <= offset && offset <= span.range().end
+        };
         let used = checked.occurrences.iter().map(|&(used, _)| used).find(is_here);
         let span =
             used.or_else(|| Declarations::of(&checked.sources, file).names().find(is_here))?;
@@ -25,7 +26,8 @@ impl Mention {
     /// A use of an import leads through `imports (...)` to the variable itself.
     pub(super) fn of(checked: &Checked, span: Span) -> Self {
         let mut declaration = span;
-        while let Ok(at) = checked.occurrences.binary_search_by_key(&declaration, |it| it.0)
+        while let Ok(at) =
+            checked.occurrences.binary_search_by_key(&declaration, |occurrence| occurrence.0)
             && checked.occurrences[at].1 != declaration
         {
             declaration = checked.occurrences[at].1;
@@ -43,10 +45,11 @@ impl Mention {
     pub(super) fn namesakes(self, checked: &Checked) -> Vec<Span> {
         let uses = checked.occurrences.iter().map(|&(used, _)| used);
         let all = uses.chain([self.declaration]).map(|span| Self::of(checked, span));
-        let is_same = |it: &Self| {
-            it.declaration == self.declaration && it.is_result(checked) == self.is_result(checked)
+        let is_same = |other: &Self| {
+            other.declaration == self.declaration
+                && other.is_result(checked) == self.is_result(checked)
         };
-        let mut spans: Vec<_> = all.filter(is_same).map(|it| it.span).collect();
+        let mut spans: Vec<_> = all.filter(is_same).map(|mention| mention.span).collect();
         spans.sort_unstable();
         spans.dedup();
         spans
@@ -54,10 +57,10 @@ impl Mention {
 }
 
 pub(crate) fn definition(checked: &Checked, file: FileId, offset: usize) -> Option<Span> {
-    Mention::at(checked, file, offset).map(|it| it.declaration)
+    Mention::at(checked, file, offset).map(|mention| mention.declaration)
 }
 
 /// The declaration is among them.
 pub(crate) fn references(checked: &Checked, file: FileId, offset: usize) -> Vec<Span> {
-    Mention::at(checked, file, offset).map_or(Vec::new(), |it| it.namesakes(checked))
+    Mention::at(checked, file, offset).map_or(Vec::new(), |mention| mention.namesakes(checked))
 }

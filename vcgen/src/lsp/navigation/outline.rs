@@ -2,18 +2,7 @@
 
 use vcgen_specs::{Checked, FileId, Sources, Span};
 
-use super::declarations::{Declaration, Declarations};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SymbolKind {
-    Procedure,
-    Function,
-    Lemma,
-    Variable,
-    Constant,
-    Type,
-    Alternative,
-}
+use super::declarations::{Declaration, Declarations, SymbolKind};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Symbol {
@@ -33,16 +22,19 @@ pub(crate) fn outline(checked: &Checked, file: FileId) -> Vec<Symbol> {
 
 fn symbols(sources: &Sources, declarations: &[Declaration]) -> Vec<Symbol> {
     let one_line = |span| sources.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
-    let symbol = |it: &Declaration| {
-        let rest = Span { start: it.name.end.min(it.signature.end), ..it.signature };
+    let symbol = |declaration: &Declaration| {
+        let rest = Span {
+            start: declaration.name.end.min(declaration.signature.end),
+            ..declaration.signature
+        };
         Some(Symbol {
-            kind: it.kind?,
+            kind: declaration.kind?,
             // Editors reject a symbol with no name, which error recovery can leave.
-            name: Some(one_line(it.name)).filter(|name| !name.is_empty())?,
+            name: Some(one_line(declaration.name)).filter(|name| !name.is_empty())?,
             detail: one_line(rest).trim_start_matches([':', '=', ' ']).to_owned(),
-            span: it.span,
-            name_span: it.name,
-            children: symbols(sources, &it.children),
+            span: declaration.span,
+            name_span: declaration.name,
+            children: symbols(sources, &declaration.children),
         })
     };
     declarations.iter().filter_map(symbol).collect()

@@ -15,7 +15,7 @@ pub(crate) fn rename(
     new_name: &str,
 ) -> Result<Vec<Span>, String> {
     let mention = Mention::at(checked, file, offset)
-        .filter(|it| !it.is_result(checked))
+        .filter(|mention| !mention.is_result(checked))
         .ok_or("only a name that the program declares can be renamed")?;
     let old_name = checked.sources.text(mention.declaration);
     if checked.sources[mention.declaration.file].is_standard {
@@ -32,8 +32,8 @@ pub(crate) fn rename(
     }
     let edit = Edit { spans: mention.namesakes(checked), new_name };
     let after = edit.apply(checked);
-    let known: FxHashSet<_> = errors(checked).map(|it| edit.moved(it.primary.span)).collect();
-    if let Some(error) = errors(&after).find(|it| !known.contains(&it.primary.span)) {
+    let known: FxHashSet<_> = errors(checked).map(|error| edit.moved(error.primary.span)).collect();
+    if let Some(error) = errors(&after).find(|error| !known.contains(&error.primary.span)) {
         return Err(format!("`{new_name}` would cause an error: {}", error.message));
     }
     let moved = |&(used, declared): &(Span, Span)| (edit.moved(used), edit.moved(declared));
@@ -49,12 +49,12 @@ pub(crate) fn rename(
 
 fn is_name(text: &str) -> bool {
     let parsed = parse(&format!("havoc {text}"));
-    let is_whole = |kind: &ItemKind| matches!(kind, ItemKind::Havoc(names) if names.first().is_some_and(|it| it.span.range().len() == text.len()));
-    parsed.diagnostics.is_empty() && parsed.items.first().is_some_and(|it| is_whole(&it.kind))
+    let is_whole = |kind: &ItemKind| matches!(kind, ItemKind::Havoc(names) if names.first().is_some_and(|name| name.span.range().len() == text.len()));
+    parsed.diagnostics.is_empty() && parsed.items.first().is_some_and(|item| is_whole(&item.kind))
 }
 
 fn errors(checked: &Checked) -> impl Iterator<Item = &Diagnostic> {
-    checked.diagnostics.iter().filter(|it| it.severity == Severity::Error)
+    checked.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error)
 }
 
 fn place(checked: &Checked, span: Span) -> String {
@@ -63,8 +63,8 @@ fn place(checked: &Checked, span: Span) -> String {
 
 /// A word outside comments that is spelt as `name`, and of which the checker said nothing.
 fn unresolved(checked: &Checked, name: &str) -> Option<Span> {
-    let is_letter = |it: char| it.is_alphanumeric() || it == '_';
-    checked.sources.files().filter(|(_, it)| !it.is_standard).find_map(|(file, source)| {
+    let is_letter = |character: char| character.is_alphanumeric() || character == '_';
+    checked.sources.files().filter(|(_, source)| !source.is_standard).find_map(|(file, source)| {
         let (text, declarations) = (source.text(), Declarations::of(&checked.sources, file));
         let uses = checked.occurrences.iter().map(|&(used, _)| used);
         let known: FxHashSet<_> = uses.chain(declarations.names()).collect();
@@ -75,7 +75,7 @@ fn unresolved(checked: &Checked, name: &str) -> Option<Span> {
             })
             .map(|(start, end)| Span { file, start: start as u32, end: end as u32 })
             .filter(|word| !known.contains(word))
-            .find(|&word| !declarations.comments.iter().any(|it| it.contains(word)))
+            .find(|&word| !declarations.comments.iter().any(|comment| comment.contains(word)))
     })
 }
 
@@ -90,7 +90,7 @@ impl Edit<'_> {
         let files = self.spans.chunk_by(|one, other| one.file == other.file);
         files.fold(checked.clone(), |so_far, spans| {
             let mut text = checked.sources[spans[0].file].text().to_owned();
-            spans.iter().rev().for_each(|it| text.replace_range(it.range(), self.new_name));
+            spans.iter().rev().for_each(|span| text.replace_range(span.range(), self.new_name));
             recheck(&so_far.sources, spans[0].file, text)
         })
     }
@@ -98,9 +98,12 @@ impl Edit<'_> {
     /// Where the span is after the edit.
     fn moved(&self, span: Span) -> Span {
         let shifted = |offset: u32| {
-            let before = self.spans.iter().filter(|it| it.file == span.file && it.end <= offset);
+            let before = self
+                .spans
+                .iter()
+                .filter(|renamed| renamed.file == span.file && renamed.end <= offset);
             let growth = self.new_name.len() as u32;
-            before.fold(offset, |offset, it| offset + growth - (it.end - it.start))
+            before.fold(offset, |offset, renamed| offset + growth - (renamed.end - renamed.start))
         };
         Span { file: span.file, start: shifted(span.start), end: shifted(span.end) }
     }

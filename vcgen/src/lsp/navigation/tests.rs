@@ -34,8 +34,8 @@ fn renamed(marked: &str, name: &str) -> Result<String, String> {
     let spans = rename(&checked, ROOT, offset, name)?;
     let texts = checked.sources.files().map(|(file, source)| {
         let mut text = source.text().to_owned();
-        let own = spans.iter().rev().filter(|it| it.file == file);
-        own.for_each(|it| text.replace_range(it.range(), name));
+        let own = spans.iter().rev().filter(|span| span.file == file);
+        own.for_each(|span| text.replace_range(span.range(), name));
         text
     });
     Ok(texts.collect::<Vec<_>>().join("\n"))
@@ -92,7 +92,7 @@ fn hover_shows_a_field_wherever_it_is_named() {
 fn an_import_leads_to_its_variable() {
     let (checked, offset) = open("var g: int; proc p() imports (g) { $g := 1 }; { var g = 2 }");
     assert_eq!(definition(&checked, ROOT, offset), Some(Span { file: ROOT, start: 4, end: 5 }));
-    let starts: Vec<_> = references(&checked, ROOT, offset).iter().map(|it| it.start).collect();
+    let starts: Vec<_> = references(&checked, ROOT, offset).iter().map(|span| span.start).collect();
     assert_eq!(starts, [4, 30, 35]);
     assert_eq!(definition(&checked, ROOT, 1), None);
 }
@@ -130,7 +130,7 @@ fn rename_refuses_what_would_change_the_program() {
 #[test]
 fn rename_leaves_the_library_alone() {
     let (checked, _) = open("include \"std/sums.acl\"");
-    let (file, _) = checked.sources.files().find(|(_, it)| it.is_standard).unwrap();
+    let (file, _) = checked.sources.files().find(|(_, source)| source.is_standard).unwrap();
     let offset = outline(&checked, file)[0].name_span.range().start;
     assert!(rename(&checked, file, offset, "other").unwrap_err().contains("standard library"));
 }
@@ -144,7 +144,7 @@ const SAMPLE: &str = "type T = int; const é = 1; array [2] a: int;
 #[test]
 fn the_outline_nests_locals_and_alternatives() {
     let symbols = outline(&open(SAMPLE).0, ROOT);
-    let names = |all: &[Symbol]| all.iter().map(|it| it.name.clone()).collect::<Vec<_>>();
+    let names = |all: &[Symbol]| all.iter().map(|symbol| symbol.name.clone()).collect::<Vec<_>>();
     assert_eq!(names(&symbols), ["T", "é", "a", "l", "p", "f"]);
     assert_eq!(names(&symbols[4].children), ["t", "(x alias y)", "otherwise"]);
     assert_eq!(names(&symbols[4].children[1].children), ["u"]);
@@ -160,8 +160,10 @@ fn half_typed_code_gets_answers_within_its_text() {
         }
         for offset in end.saturating_sub(6)..end + 2 {
             let spans = references(&checked, ROOT, offset);
-            assert!(hover(&checked, ROOT, offset).is_none_or(|(it, _)| spans.contains(&it)));
-            assert!(rename(&checked, ROOT, offset, "z").ok().is_none_or(|it| it == spans));
+            assert!(hover(&checked, ROOT, offset).is_none_or(|(span, _)| spans.contains(&span)));
+            assert!(
+                rename(&checked, ROOT, offset, "z").ok().is_none_or(|renamed| renamed == spans)
+            );
         }
     }
 }

@@ -3,88 +3,91 @@
 use maud::{Markup, html};
 use vcgen_specs::aliases::BodyChoice;
 
-use super::{Details, Page, badge};
-use crate::report::matrix::{AliasMatrix, NO_ALIASING};
-use crate::report::model::{Body, Status};
+use super::badge::badge;
+use super::source::Listings;
+use crate::report::details::Details;
+use crate::report::model::{AliasMatrix, Body, NO_ALIASING, Status};
 
-impl Page<'_> {
-    /// The anchor is inside the fold, so that a link to it opens the fold.
-    pub(super) fn body(&self, at: usize, body: &Body) -> Markup {
-        let details = self.details.get(at);
-        let has_failed_row = body.alias_matrix.iter().flat_map(|it| &it.rows).any(|row| {
-            let cells = row.ensures.iter().chain([&row.frame, &row.rest]);
-            cells.flatten().any(|&it| it != Status::Proved)
-        });
-        html! {
-            details.body open[body.status != Status::Proved || has_failed_row] {
-                summary { (badge(body.status)) " " code { (body.title()) } }
-                div id={ "b" (at) } {
-                    p { (self.place(&body.file, body.line)) ", " (body.milliseconds) " ms" }
-                    @if let Some(matrix) = &body.alias_matrix { (self.matrix(matrix)) }
-                    @if let Some(details) = details { (combinations(body, details)) }
-                    @for it in &body.inferred {
-                        p { "Inferred for line " (it.line) ": " code { (it.text) } }
-                    }
-                    (self.obligations(body))
-                    @if let Some(details) = details { (conditions(body, details)) }
+/// The anchor is inside the fold, so that a link to it opens the fold.
+pub(super) fn body(
+    listings: &Listings,
+    at: usize,
+    body: &Body,
+    details: Option<&Details>,
+) -> Markup {
+    let has_failed_row = body.alias_matrix.iter().flat_map(|matrix| &matrix.rows).any(|row| {
+        let cells = row.ensures.iter().chain([&row.frame, &row.rest]);
+        cells.flatten().any(|&status| status != Status::Proved)
+    });
+    html! {
+        details.body open[body.status != Status::Proved || has_failed_row] {
+            summary { (badge(body.status)) " " code { (body.title()) } }
+            div id={ "b" (at) } {
+                p { (listings.place(&body.file, body.line)) ", " (body.milliseconds) " ms" }
+                @if let Some(matrix) = &body.alias_matrix { (matrix_table(listings, matrix)) }
+                @if let Some(details) = details { (combinations(body, details)) }
+                @for inferred in &body.inferred {
+                    p { "Inferred for line " (inferred.line) ": " code { (inferred.text) } }
                 }
+                (obligations(listings, body))
+                @if let Some(details) = details { (conditions(body, details)) }
             }
         }
     }
+}
 
-    fn matrix(&self, matrix: &AliasMatrix) -> Markup {
-        let excluded = matrix.excluded.iter().map(|it| it.as_deref().unwrap_or(NO_ALIASING));
-        html! {
-            table.matrix {
+fn matrix_table(listings: &Listings, matrix: &AliasMatrix) -> Markup {
+    let excluded = matrix.excluded.iter().map(|header| header.as_deref().unwrap_or(NO_ALIASING));
+    html! {
+        table.matrix {
+            tr {
+                th scope="col" { "body" }
+                @for clause in &matrix.ensures {
+                    th scope="col" {
+                        (listings.link(&clause.file, clause.line, &format!("ensures:{}", clause.line)))
+                    }
+                }
+                th scope="col" { "frame" }
+                th scope="col" { "rest" }
+            }
+            @for row in &matrix.rows {
                 tr {
-                    th scope="col" { "body" }
-                    @for it in &matrix.ensures {
-                        th scope="col" {
-                            (self.listings.link(&it.file, it.line, &format!("ensures:{}", it.line)))
-                        }
+                    th scope="row" {
+                        code { (row.alternative.as_deref().unwrap_or("main body")) }
+                        @if row.dead { " (never runs)" }
                     }
-                    th scope="col" { "frame" }
-                    th scope="col" { "rest" }
-                }
-                @for row in &matrix.rows {
-                    tr {
-                        th scope="row" {
-                            code { (row.alternative.as_deref().unwrap_or("main body")) }
-                            @if row.dead { " (never runs)" }
-                        }
-                        @for cell in row.ensures.iter().chain([&row.frame, &row.rest]) {
-                            td { @if let Some(status) = cell { (badge(*status)) } @else { "–" } }
-                        }
+                    @for cell in row.ensures.iter().chain([&row.frame, &row.rest]) {
+                        td { @if let Some(status) = cell { (badge(*status)) } @else { "–" } }
                     }
-                }
-            }
-            @if !matrix.excluded.is_empty() {
-                p {
-                    "The precondition excludes " code { (Vec::from_iter(excluded).join("; ")) }
-                    @if !matrix.complete { ", and perhaps more" } "."
-                }
-            }
-            @if let Some(status) = matrix.coverage {
-                p {
-                    "That the precondition excludes each combination with no body: "
-                    (badge(status))
                 }
             }
         }
+        @if !matrix.excluded.is_empty() {
+            p {
+                "The precondition excludes " code { (Vec::from_iter(excluded).join("; ")) }
+                @if !matrix.complete { ", and perhaps more" } "."
+            }
+        }
+        @if let Some(status) = matrix.coverage {
+            p {
+                "That the precondition excludes each combination with no body: "
+                (badge(status))
+            }
+        }
     }
+}
 
-    fn obligations(&self, body: &Body) -> Markup {
-        html! {
-            @if !body.obligations.is_empty() {
-                details {
-                    summary { "Obligations" }
-                    ul.obligations {
-                        @for it in &body.obligations {
-                            li {
-                                (badge(it.status)) " " (it.kind) " at "
-                                (self.place(&it.location.file, it.location.line))
-                                @if let Some(header) = &it.aliasing { " with " code { (header) } }
-                            }
+fn obligations(listings: &Listings, body: &Body) -> Markup {
+    html! {
+        @if !body.obligations.is_empty() {
+            details {
+                summary { "Obligations" }
+                ul.obligations {
+                    @for obligation in &body.obligations {
+                        li {
+                            (badge(obligation.status)) " " (obligation.kind) " at "
+                            (listings.place(&obligation.location.file, obligation.location.line))
+                            @if let Some(header) = &obligation.aliasing { " with " code { (header) } }
                         }
                     }
                 }
@@ -123,7 +126,7 @@ fn conditions(body: &Body, details: &Details) -> Markup {
     html! {
         @for (aliasing, text) in &details.conditions {
             details.conditions {
-                summary { "Conditions" @if let Some(it) = aliasing { " with " code { (it) } } }
+                summary { "Conditions" @if let Some(header) = aliasing { " with " code { (header) } } }
                 @if !body.inferred.is_empty() { p { "These leave out what was inferred." } }
                 pre { (text) }
             }

@@ -1,8 +1,7 @@
 //! The report as one page, with no script and nothing to fetch.
 
+mod badge;
 mod bodies;
-mod details;
-mod diagram;
 mod source;
 mod values;
 
@@ -10,12 +9,12 @@ use std::cmp::Reverse;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-pub(crate) use details::{Details, details};
-
+use super::details::Details;
+use super::excerpt::{Texts, printable};
 use super::findings::{Finding, TO_SEE_IT, of_body, of_run, remarks};
 use super::human::totals;
-use super::model::{Body, Explanation, Report, Status, Verdict};
-use super::{Texts, printable};
+use super::model::{Body, Explanation, Report, Verdict};
+use badge::badge;
 use source::Listings;
 
 const STYLE: &str = include_str!("page.css");
@@ -33,18 +32,6 @@ struct Page<'a> {
 pub(super) fn render(report: &Report, texts: &Texts) -> String {
     let page = Page { report, listings: Listings::new(report, texts), details: &texts.details };
     printable(&page.render().into_string()) + "\n"
-}
-
-/// The sign and the word each tell the status with no help from colour.
-fn badge(status: Status) -> Markup {
-    let sign = match status {
-        Status::Proved => "✓",
-        Status::Timeout => "…",
-        Status::Unproved => "?",
-        Status::Refuted => "✗",
-        Status::Error => "!",
-    };
-    html! { span class={ "status " (status.name()) } { (sign) " " (status.name()) } }
 }
 
 impl Page<'_> {
@@ -74,7 +61,7 @@ impl Page<'_> {
                 body {
                     header {
                         h1 class=(if has_failed { "refuted" } else { "proved" }) { (result.word()) }
-                        p { (prose(&totals(self.report))) @if let Some(it) = solver { "; " (it) } }
+                        p { (prose(&totals(self.report))) @if let Some(solver) = solver { "; " (solver) } }
                         nav {
                             @for (id, title, _) in sections.iter().chain(&source) {
                                 a href={ "#" (id) } { (title) }
@@ -117,7 +104,7 @@ impl Page<'_> {
                     h3 { (badge(obligation.status)) " " (obligation.kind) " of " (link(at, body)) }
                     (self.explanation(explanation))
                     div.figures {
-                        @if let Some(it) = diagram(&obligation.aliasing) { figure { (it) } }
+                        @if let Some(diagram) = diagram(&obligation.aliasing) { figure { (diagram) } }
                         @if let Some(inputs) = &obligation.counterexample {
                             (values::counterexample(inputs))
                         }
@@ -129,10 +116,10 @@ impl Page<'_> {
 
     fn findings(&self, all: &[Finding]) -> Markup {
         html! {
-            @for it in all {
+            @for finding in all {
                 article {
-                    h3 { (it.level.name()) @if it.title != it.level.name() { ": " (it.title) } }
-                    (self.explanation(&it.explanation))
+                    h3 { (finding.level.name()) @if finding.title != finding.level.name() { ": " (finding.title) } }
+                    (self.explanation(&finding.explanation))
                 }
             }
         }
@@ -143,7 +130,7 @@ impl Page<'_> {
             p { (prose(message)) }
             @for label in labels {
                 p.label {
-                    (self.place(&label.location.file, label.location.line))
+                    (self.listings.place(&label.location.file, label.location.line))
                     @if let Some(line) = self.listings.quote(&label.location) { " " (line) }
                     @if !label.message.is_empty() { " — " (prose(&label.message)) }
                 }
@@ -163,20 +150,20 @@ impl Page<'_> {
         html! {
             @for in_file in all.chunk_by(|one, other| one.1.file == other.1.file) {
                 h3 { (in_file[0].1.file) }
-                @for &(at, body) in in_file { (self.body(at, body)) }
+                @for &(at, body) in in_file { (bodies::body(&self.listings, at, body, self.details.get(at))) }
             }
         }
     }
 
     fn slowest(&self) -> Markup {
         let mut all: Vec<_> = self.report.bodies.iter().enumerate().collect();
-        all.sort_by_key(|(_, it)| Reverse((it.milliseconds, it.resources)));
+        all.sort_by_key(|(_, body)| Reverse((body.milliseconds, body.resources)));
         html! {
             @if !all.is_empty() {
                 table {
                     tr {
-                        @for it in ["body", "status", "ms", "Z3 resources"] {
-                            th scope="col" { (it) }
+                        @for heading in ["body", "status", "ms", "Z3 resources"] {
+                            th scope="col" { (heading) }
                         }
                     }
                     @for &(at, body) in all.iter().take(SLOWEST_SHOWN) {
@@ -190,10 +177,6 @@ impl Page<'_> {
                 }
             }
         }
-    }
-
-    fn place(&self, file: &str, line: usize) -> Markup {
-        self.listings.link(file, line, &format!("{file}:{line}"))
     }
 }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use maud::{Markup, html};
 
-use super::badge;
-use crate::report::Texts;
+use super::badge::badge;
+use crate::report::excerpt::Texts;
 use crate::report::model::{Location, Report, Status};
 
 /// A browser lays out only the blocks that are in view.
@@ -25,19 +25,21 @@ struct Listing<'a> {
 impl<'a> Listings<'a> {
     pub(super) fn new(report: &'a Report, texts: &'a Texts) -> Self {
         let mut files = texts.files();
-        files.sort_by_key(|&(name, _)| (!report.files.iter().any(|it| it == name), name));
+        files.sort_by_key(|&(name, _)| (!report.files.iter().any(|file| file == name), name));
         let listing = |(name, lines)| (name, Listing { lines, marks: BTreeMap::new() });
         let mut listings = Self(files.into_iter().map(listing).collect());
         for (at, body) in report.bodies.iter().enumerate() {
             listings.mark(&body.file, body.line, body.line, (body.status, Some(at)));
-            for it in &body.obligations {
+            for obligation in &body.obligations {
                 // A proof must not make the later lines of a long statement look proved.
-                let Location { file, line, end_line, .. } = &it.location;
-                let last = if it.status == Status::Proved { line } else { end_line };
-                listings.mark(file, *line, *last, (it.status, Some(at)));
-                if let Some(label) = it.explanation.as_ref().and_then(|it| it.labels.first()) {
+                let Location { file, line, end_line, .. } = &obligation.location;
+                let last = if obligation.status == Status::Proved { line } else { end_line };
+                listings.mark(file, *line, *last, (obligation.status, Some(at)));
+                if let Some(label) =
+                    obligation.explanation.as_ref().and_then(|why| why.labels.first())
+                {
                     let Location { file, line, end_line, .. } = &label.location;
-                    listings.mark(file, *line, *end_line, (it.status, Some(at)));
+                    listings.mark(file, *line, *end_line, (obligation.status, Some(at)));
                 }
             }
         }
@@ -65,18 +67,23 @@ impl<'a> Listings<'a> {
 
     /// A link to the line, if the page shows it.
     pub(super) fn link(&self, file: &str, line: usize, text: &str) -> Markup {
-        let shown = self.0.get_full(file).filter(|it| line <= it.2.lines.len().min(MOST_LINES));
+        let shown =
+            self.0.get_full(file).filter(|entry| line <= entry.2.lines.len().min(MOST_LINES));
         html! {
             @if let Some((at, ..)) = shown { a href={ "#f" (at) "-" (line) } { (text) } }
             @else { (text) }
         }
     }
 
+    pub(super) fn place(&self, file: &str, line: usize) -> Markup {
+        self.link(file, line, &format!("{file}:{line}"))
+    }
+
     /// The first line of a place, with the place marked.
     pub(super) fn quote(&self, place: &Location) -> Option<Markup> {
         let line = self.0.get(place.file.as_str())?.lines.get(place.line.checked_sub(1)?)?;
         let offset = |column: usize| {
-            line.char_indices().nth(column.saturating_sub(1)).map_or(line.len(), |it| it.0)
+            line.char_indices().nth(column.saturating_sub(1)).map_or(line.len(), |found| found.0)
         };
         let start = offset(place.column);
         let end = if place.end_line > place.line { line.len() } else { offset(place.end_column) };
@@ -97,7 +104,7 @@ impl<'a> Listings<'a> {
 
 impl Listing<'_> {
     fn render(&self, file: usize) -> Markup {
-        let ends_empty = self.lines.last().is_some_and(|it| it.is_empty());
+        let ends_empty = self.lines.last().is_some_and(|line| line.is_empty());
         let count = self.lines.len()
             - usize::from(ends_empty && !self.marks.contains_key(&self.lines.len()));
         let shown: Vec<_> = (1..).zip(self.lines).take(count.min(MOST_LINES)).collect();
@@ -113,7 +120,7 @@ impl Listing<'_> {
 
     fn line(&self, file: usize, number: usize, text: &str) -> Markup {
         let mark = self.marks.get(&number);
-        let is_failed = mark.is_some_and(|it| it.0 != Status::Proved);
+        let is_failed = mark.is_some_and(|mark| mark.0 != Status::Proved);
         html! {
             div.line.failing[is_failed] id={ "f" (file) "-" (number) } {
                 span.number { (number) }

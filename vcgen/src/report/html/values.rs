@@ -41,11 +41,11 @@ fn draw(value: &str, dimensions: usize) -> Markup {
 
 /// Of an array that has some.
 fn elements(value: &str) -> Option<Vec<&str>> {
-    let inside = value.strip_prefix('[')?.strip_suffix(']').filter(|it| !it.is_empty())?;
+    let inside = value.strip_prefix('[')?.strip_suffix(']').filter(|inside| !inside.is_empty())?;
     let mut depth = 0;
-    let parts = inside.split(|it| {
-        depth += i32::from(it == '[') - i32::from(it == ']');
-        it == ',' && depth == 0
+    let parts = inside.split(|character| {
+        depth += i32::from(character == '[') - i32::from(character == ']');
+        character == ',' && depth == 0
     });
     Some(parts.map(str::trim).collect())
 }

@@ -4,7 +4,7 @@ use std::iter;
 
 use rustc_hash::FxHashMap;
 
-use crate::report::Texts;
+use crate::report::excerpt::Texts;
 use crate::report::findings::Finding;
 
 /// How many characters, from the start of a line, go into its hash.

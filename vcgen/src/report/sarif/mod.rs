@@ -11,9 +11,9 @@ use serde_json::{Value, json};
 
 use self::fingerprints::Fingerprints;
 use super::checkout::Checkout;
+use super::excerpt::{Texts, printable};
 use super::findings::{Finding, findings};
 use super::model::{Location, Report};
-use super::{Texts, printable};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -74,7 +74,7 @@ fn result(finding: &Finding, fingerprint: &str) -> Option<Value> {
         json!({"id": id, "physicalLocation": region(&label.location), "message": message(text)})
     });
     let heading = Some(&finding.title).filter(|&title| *title != finding.rule);
-    let heading = heading.map(|it| format!("{it}\n")).unwrap_or_default();
+    let heading = heading.map(|title| format!("{title}\n")).unwrap_or_default();
     Some(json!({
         "ruleId": finding.rule,
         "level": finding.level.name(),

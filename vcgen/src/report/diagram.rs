@@ -4,7 +4,7 @@ use maud::{Markup, Render, html};
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::program::{Program, VarId};
 
-use crate::report::matrix::NO_ALIASING;
+use super::model::NO_ALIASING;
 
 /// In pixels, as is every length here.
 const LETTER_WIDTH: usize = 8;
@@ -26,19 +26,20 @@ struct Cell {
 
 impl Diagram {
     pub(super) fn new(program: &Program, space: &AliasSpace, combination: &Combination) -> Self {
-        let spell = |it: Vec<VarId>| it.iter().map(|&it| program[it].name.clone()).collect();
+        let spell = |group: Vec<VarId>| group.iter().map(|&id| program[id].name.clone()).collect();
         let mut groups = space.ordered_groups(combination);
-        let is_alone = |name: &&VarId| combination.groups().iter().all(|it| !it.contains(name));
-        groups.extend(space.names().iter().filter(is_alone).map(|&it| vec![it]));
+        let is_alone =
+            |name: &&VarId| combination.groups().iter().all(|group| !group.contains(name));
+        groups.extend(space.names().iter().filter(is_alone).map(|&id| vec![id]));
         groups.sort_by_key(|group| group.iter().min().copied());
         let mut cells: Vec<Cell> = Vec::new();
         for group in groups {
-            let (arrays, scalars) = group.iter().partition(|&&it| program[it].ty.dimensions() > 0);
+            let (arrays, scalars) = group.iter().partition(|&&id| program[id].ty.dimensions() > 0);
             let (arrays, scalars): (Vec<String>, Vec<String>) = (spell(arrays), spell(scalars));
             let element = (!scalars.is_empty()).then(|| scalars.clone());
             if arrays.is_empty() {
                 cells.push(Cell { names: scalars, is_array: false, elements: Vec::new() });
-            } else if let Some(cell) = cells.iter_mut().find(|it| it.names == arrays) {
+            } else if let Some(cell) = cells.iter_mut().find(|cell| cell.names == arrays) {
                 cell.elements.extend(element);
             } else {
                 cells.push(Cell {
@@ -58,7 +59,7 @@ impl Diagram {
 
 impl Render for Diagram {
     fn render(&self) -> Markup {
-        let (cells, width) = side_by_side(&self.cells, 2, |it| it.width() + GAP);
+        let (cells, width) = side_by_side(&self.cells, 2, |cell| cell.width() + GAP);
         let words: Vec<_> = self.cells.iter().map(Cell::in_words).collect();
         html! {
             svg role="img" aria-label=(words.join("; ")) width=(width - GAP + 2) height=(HEIGHT) {
@@ -70,19 +71,19 @@ impl Render for Diagram {
 
 impl Cell {
     fn width(&self) -> usize {
-        self.elements.iter().chain([&self.names]).map(|it| width_of_all(it)).sum()
+        self.elements.iter().chain([&self.names]).map(|names| width_of_all(names)).sum()
     }
 
     fn in_words(&self) -> String {
         let kind = if self.is_array { "array" } else { "variable" };
         let elements =
-            self.elements.iter().map(|it| format!(", with an element {}", it.join(" or ")));
+            self.elements.iter().map(|names| format!(", with an element {}", names.join(" or ")));
         format!("one {kind} called {}{}", self.names.join(" or "), elements.collect::<String>())
     }
 
     fn draw(&self, left: usize) -> Markup {
         let own = width_of_all(&self.names);
-        let (elements, _) = side_by_side(&self.elements, left + own, |it| width_of_all(it));
+        let (elements, _) = side_by_side(&self.elements, left + own, |names| width_of_all(names));
         html! {
             @if self.is_array {
                 rect.array x=(left) y="36" width=(self.width()) height="30" {}
@@ -105,7 +106,7 @@ fn variable(names: &[String], left: usize) -> Markup {
 
 /// The names, with lines that meet below their middle at the height `end`.
 fn pointers(names: &[String], left: usize, end: usize) -> Markup {
-    let (placed, right) = side_by_side(names, left, |it| width_of(it));
+    let (placed, right) = side_by_side(names, left, |name| width_of(name));
     html! {
         @for (start, name) in placed {
             @let middle = start + width_of(name) / 2;
@@ -118,9 +119,9 @@ fn pointers(names: &[String], left: usize, end: usize) -> Markup {
 /// Where each begins, and where the last ends.
 fn side_by_side<T>(all: &[T], mut at: usize, width: fn(&T) -> usize) -> (Vec<(usize, &T)>, usize) {
     let mut placed = Vec::new();
-    for it in all {
-        placed.push((at, it));
-        at += width(it);
+    for item in all {
+        placed.push((at, item));
+        at += width(item);
     }
     (placed, at)
 }
@@ -130,5 +131,5 @@ fn width_of(name: &str) -> usize {
 }
 
 fn width_of_all(names: &[String]) -> usize {
-    names.iter().map(|it| width_of(it)).sum()
+    names.iter().map(|name| width_of(name)).sum()
 }

@@ -1,13 +1,14 @@
 //! Finds and reads source files.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
 use walkdir::WalkDir;
 
@@ -16,7 +17,7 @@ use crate::report::{Collector, Message, Warning, tidy};
 const STANDARD_INPUT: &str = "<stdin>";
 
 /// The path itself or, for a folder, every `.acl` file below it, in sorted order.
-pub(super) fn expand(path: &Path, collector: &mut Collector) -> Vec<PathBuf> {
+pub(crate) fn expand(path: &Path, collector: &mut Collector) -> Vec<PathBuf> {
     if is_standard_input(path) || !path.is_dir() {
         return vec![path.to_owned()];
     }
@@ -85,19 +86,19 @@ fn broken_link(path: &Path, error: &io::Error) -> Warning {
     Warning { code: "broken-link".to_owned(), message }
 }
 
-pub(super) fn is_source(path: &Path) -> bool {
+pub(crate) fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("acl"))
 }
 
 /// The same under every spelling of a file's name, and through every link.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct FileIdentity {
+pub(crate) struct FileIdentity {
     device: u64,
     inode: u64,
 }
 
 impl FileIdentity {
-    pub(super) fn of(metadata: &Metadata) -> Self {
+    pub(crate) fn of(metadata: &Metadata) -> Self {
         Self { device: metadata.dev(), inode: metadata.ino() }
     }
 
@@ -106,7 +107,7 @@ impl FileIdentity {
     }
 
     /// `None` unless it is redirected to or from a regular file.
-    pub(super) fn of_stream(stream: impl AsFd) -> Option<Self> {
+    pub(crate) fn of_stream(stream: impl AsFd) -> Option<Self> {
         let metadata = File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?;
         metadata.is_file().then(|| Self::of(&metadata))
     }
@@ -114,10 +115,10 @@ impl FileIdentity {
 
 /// The files that a command reads, or tries to. No output may land on one.
 #[derive(Default)]
-pub(super) struct Inputs(RefCell<FxHashSet<FileIdentity>>);
+pub(crate) struct Inputs(RefCell<FxHashSet<FileIdentity>>);
 
 impl Inputs {
-    pub(super) fn add(&self, path: &Path) {
+    pub(crate) fn add(&self, path: &Path) {
         self.0.borrow_mut().extend(FileIdentity::at(path));
     }
 
@@ -125,12 +126,12 @@ impl Inputs {
         self.0.borrow_mut().extend(FileIdentity::of_stream(io::stdin()));
     }
 
-    pub(super) fn contains(&self, file: FileIdentity) -> bool {
+    pub(crate) fn contains(&self, file: FileIdentity) -> bool {
         self.0.borrow().contains(&file)
     }
 
     /// The error, if the shell sends standard output to one of them.
-    pub(super) fn clash_with_standard_output(&self) -> Option<Message> {
+    pub(crate) fn clash_with_standard_output(&self) -> Option<Message> {
         let clashes = self.contains(FileIdentity::of_stream(io::stdout())?);
         clashes.then(|| Message::general("standard output goes to an input of this run".to_owned()))
     }
@@ -138,14 +139,14 @@ impl Inputs {
 
 /// Reads the files that the user names, and those that they include.
 #[derive(Default)]
-pub(super) struct Disk {
-    /// By identity, the folder in which each file really is.
-    folders: RefCell<FxHashMap<String, PathBuf>>,
-    pub(super) inputs: Inputs,
+pub(crate) struct Disk {
+    /// By identity, where each file that was read really is.
+    paths: RefCell<BTreeMap<String, PathBuf>>,
+    pub(crate) inputs: Inputs,
 }
 
 impl Disk {
-    pub(super) fn read_root(&self, path: &Path) -> io::Result<Input> {
+    pub(crate) fn read_root(&self, path: &Path) -> io::Result<Input> {
         if is_standard_input(path) {
             self.inputs.add_standard_input();
             let name = STANDARD_INPUT.to_owned();
@@ -155,23 +156,26 @@ impl Disk {
         self.read_file(path, path)
     }
 
+    pub(crate) fn into_paths(self) -> Vec<PathBuf> {
+        self.paths.into_inner().into_values().collect()
+    }
+
     fn read_file(&self, path: &Path, shown: &Path) -> io::Result<Input> {
         self.inputs.add(path);
         let bytes = read_bounded(File::open(path)?)?;
         let real = real_path(path);
         // Unlike `Display`, this keeps apart two names that are not UTF-8.
         let identity = format!("{real:?}");
-        let folder = real.parent().unwrap_or(&real).to_owned();
-        self.folders.borrow_mut().insert(identity.clone(), folder);
+        self.paths.borrow_mut().insert(identity.clone(), real);
         Ok(Input { name: shown.to_string_lossy().into_owned(), identity, bytes })
     }
 }
 
 impl Includes for Disk {
     fn read(&self, from: &SourceFile, included: &str) -> Result<Input, String> {
-        // Standard input has no folder, so it includes from the current one.
-        let folder = self.folders.borrow().get(&from.identity).cloned().unwrap_or_default();
-        let path = folder.join(included);
+        // A text that is in no file includes from the current folder.
+        let includer = self.paths.borrow().get(&from.identity).cloned().unwrap_or_default();
+        let path = includer.with_file_name(included);
         // Opening a pipe or reading a terminal could wait for ever.
         if !fs::metadata(&path).map_err(|error| cause(&error))?.is_file() {
             return Err("it is not a regular file".to_owned());
@@ -184,18 +188,18 @@ impl Includes for Disk {
 }
 
 /// The same for every spelling of a path. A pipe keeps the name that it is given.
-pub(super) fn real_path(path: &Path) -> PathBuf {
+pub(crate) fn real_path(path: &Path) -> PathBuf {
     let real = if is_standard_input(path) { None } else { path.canonicalize().ok() };
     real.unwrap_or_else(|| path.to_owned())
 }
 
 /// The system's words, without the error's number.
-pub(super) fn cause(error: &io::Error) -> String {
+pub(crate) fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-pub(super) fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -206,7 +210,7 @@ fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) fn unreadable(path: &Path, error: &io::Error) -> Message {
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Message {
     let name = path.to_string_lossy();
     Message::about_file(&name, format!("cannot read `{name}`: {}", cause(error)))
 }

@@ -6,15 +6,16 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use rustc_hash::FxHashSet;
 
-use super::files::Inputs;
+use super::exit::Exit;
 use super::flags::Format;
+use super::output::Output;
 use super::shards::{Manifest, ShardFile};
 use super::writing::{Destination, unwritable};
-use super::{Exit, Output};
+use crate::files::Inputs;
 use crate::report::{Message, Report, Texts, printable, render};
 
 #[derive(clap::Args)]
-pub(super) struct Delivery {
+pub(super) struct Reporting {
     /// The form of the report
     #[arg(long, default_value = "human")]
     format: Format,
@@ -32,7 +33,7 @@ struct ReportFile {
     path: PathBuf,
 }
 
-impl Delivery {
+impl Reporting {
     /// Gives up the destinations that cannot or must not be written, with an error for each.
     pub(super) fn prepare(&mut self, inputs: &Inputs) -> Vec<Message> {
         let mut errors = Vec::from_iter(inputs.clash_with_standard_output());
@@ -52,7 +53,7 @@ impl Delivery {
     }
 
     pub(super) fn wants_page(&self) -> bool {
-        self.format == Format::Html || self.files.iter().any(|it| it.format == Format::Html)
+        self.format == Format::Html || self.files.iter().any(|file| file.format == Format::Html)
     }
 
     /// One destination that fails does not stop the others.
@@ -67,7 +68,9 @@ impl Delivery {
         let mut exit = Exit::of(report);
         for ReportFile { format, path } in &self.files {
             let bytes = match (format, &shard_file) {
-                (Format::Json, Some(it)) => (serde_json::to_string_pretty(it)? + "\n").into_bytes(),
+                (Format::Json, Some(shard)) => {
+                    (serde_json::to_string_pretty(shard)? + "\n").into_bytes()
+                }
                 _ => render(report, texts, *format),
             };
             if let Err(error) = Destination::of(path).and_then(|file| file.write(&bytes)) {
@@ -78,7 +81,7 @@ impl Delivery {
         }
         match (self.format, &shard_file) {
             _ if self.is_muted => drop(output.messages(report, texts)?),
-            (Format::Json, Some(it)) => output.json(it)?,
+            (Format::Json, Some(shard)) => output.json(shard)?,
             _ => drop(output.report(report, texts, self.format)?),
         }
         Ok(exit)
@@ -94,7 +97,7 @@ impl ReportFile {
         }
         let format = Format::from_str(format, false).map_err(|_| {
             let values = Format::value_variants().iter().filter_map(Format::to_possible_value);
-            let names: Vec<_> = values.map(|it| it.get_name().to_owned()).collect();
+            let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
             format!("unknown format `{format}`, expected one of {}", names.join(", "))
         })?;
         Ok(Self { format, path: path.into() })

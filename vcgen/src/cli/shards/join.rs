@@ -7,23 +7,22 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
-use super::Manifest;
-use super::manifest::Effort;
-use crate::cli::files::unreadable;
-use crate::cli::gate::{conclude, order_findings};
+use super::manifest::{Effort, Manifest};
+use crate::cli::flags::apply_denials;
+use crate::files::unreadable;
 use crate::report::{Message, Premise, Report, Shard, Status, Texts, VERSION, Verdict, Warning};
 
 /// How many missing shards an error names.
 const NAMED_SHARDS: usize = 8;
 
-pub(in crate::cli) struct Part {
+pub(in crate::cli) struct ShardReport {
     name: String,
     pub(in crate::cli) shard: Shard,
     report: Report,
     manifest: Manifest,
 }
 
-impl Part {
+impl ShardReport {
     pub(in crate::cli) fn read(path: &Path) -> Result<Self, Box<Message>> {
         #[derive(Deserialize)]
         struct Extra {
@@ -51,7 +50,7 @@ impl Part {
 
     fn is_consistent(&self) -> bool {
         let Self { shard, report, manifest, .. } = self;
-        let is_proved = report.bodies.iter().all(|it| it.status == Status::Proved);
+        let is_proved = report.bodies.iter().all(|body| body.status == Status::Proved);
         let result_fits = match report.result {
             Verdict::Error => !report.errors.is_empty(),
             Verdict::Failed => !report.is_proved() || !report.denied.is_empty(),
@@ -65,7 +64,10 @@ impl Part {
             && premises_fit
             && (1..=shard.count).contains(&shard.index)
             && manifest.routines.len() == report.bodies.len()
-            && report.bodies.iter().all(|it| it.obligations.iter().all(|o| o.status <= it.status))
+            && report
+                .bodies
+                .iter()
+                .all(|body| body.obligations.iter().all(|o| o.status <= body.status))
     }
 
     /// What shows that the two are not of one run.
@@ -96,7 +98,7 @@ impl Part {
 }
 
 /// Why these parts, in the order of their indexes, are not one whole run.
-pub(in crate::cli) fn fault(parts: &[Part]) -> Option<String> {
+pub(in crate::cli) fn incompleteness(parts: &[ShardReport]) -> Option<String> {
     for [one, other] in parts.array_windows() {
         let names = format!("`{}` and `{}`", one.name, other.name);
         if let Some(what) = one.difference(other) {
@@ -108,8 +110,8 @@ pub(in crate::cli) fn fault(parts: &[Part]) -> Option<String> {
     }
     let first = parts.first()?;
     let count = first.shard.count;
-    let absent = (1..=count).filter(|&index| parts.iter().all(|it| it.shard.index != index));
-    let mut absent: Vec<_> = absent.take(NAMED_SHARDS + 1).map(|it| it.to_string()).collect();
+    let absent = (1..=count).filter(|&index| parts.iter().all(|part| part.shard.index != index));
+    let mut absent: Vec<_> = absent.take(NAMED_SHARDS + 1).map(|index| index.to_string()).collect();
     if let Some(last) = absent.get_mut(NAMED_SHARDS) {
         *last = "...".to_owned();
     }
@@ -121,22 +123,25 @@ pub(in crate::cli) fn fault(parts: &[Part]) -> Option<String> {
     let mut owners = BTreeMap::new();
     for part in parts {
         for (routine, body) in part.manifest.routines.iter().zip(&part.report.bodies) {
-            if owners.insert(routine, part.shard.index).is_some_and(|it| it != part.shard.index) {
+            if owners
+                .insert(routine, part.shard.index)
+                .is_some_and(|owner| owner != part.shard.index)
+            {
                 return Some(format!("two shards report `{}` of `{}`", body.name, body.file));
             }
         }
     }
-    let is_lost = first.manifest.required.iter().any(|it| !owners.contains_key(it));
+    let is_lost = first.manifest.required.iter().any(|routine| !owners.contains_key(routine));
     is_lost.then(|| "the shards are all here, but a body is in none of them".to_owned())
 }
 
 /// The parts are one whole run.
-pub(in crate::cli) fn join(parts: Vec<Part>) -> (Report, Texts) {
+pub(in crate::cli) fn join(parts: Vec<ShardReport>) -> (Report, Texts) {
     let mut whole = parts[0].report.clone();
     let (deny, empty) = (parts[0].manifest.deny.clone(), parts[0].manifest.empty.clone());
     let (mut texts, mut bodies) = (Texts::default(), Vec::new());
     whole.errors.clear();
-    for Part { mut report, manifest, .. } in parts {
+    for ShardReport { mut report, manifest, .. } in parts {
         manifest.sources.iter().for_each(|(name, text)| texts.remember(name, text));
         // Its last error names the first body on which it broke; the whole gets one of its own.
         if report.solver_broke() {
@@ -165,8 +170,8 @@ pub(in crate::cli) fn join(parts: Vec<Part>) -> (Report, Texts) {
         None => {}
     }
     whole.judge();
-    order_findings(&mut whole);
-    conclude(&mut whole, &deny);
+    whole.sort_by_place();
+    apply_denials(&mut whole, &deny);
     (whole, texts)
 }
 
@@ -184,6 +189,6 @@ fn add_premise(all: &mut Vec<Premise>, new: Premise) {
 
 /// Appends those that were not there before.
 fn unite<T: PartialEq>(all: &mut Vec<T>, mut more: Vec<T>) {
-    more.retain(|it| !all.contains(it));
+    more.retain(|item| !all.contains(item));
     all.extend(more);
 }

@@ -1,16 +1,16 @@
-//! What the page shows beyond the report. It takes the programs to find, so `merge` has none.
+//! What the HTML page shows beyond the report. It takes the programs to find, so `merge` has none.
 
 use std::panic::{self, AssertUnwindSafe};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
+use vcgen_prover::conditions::{Style, conditions};
+use vcgen_prover::verify::{BodyOutcome, Outcome};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::program::{Correctness, Program, RoutineId, RoutineKind};
 
 use super::diagram::Diagram;
-use vcgen_prover::conditions::{Style, conditions};
-use vcgen_prover::verify::{BodyOutcome, Outcome};
 
 const MOST_DIAGRAMS: usize = 32;
 const MOST_BYTES_OF_A_BODY: usize = 32 << 10;
@@ -48,11 +48,11 @@ pub(crate) fn details(
         let mut by_body: FxHashMap<_, Vec<_>> = FxHashMap::default();
         if !names.is_empty() {
             let list = AssertUnwindSafe(|| conditions(*unit, mode, &names, Style::Linear));
-            for it in panic::catch_unwind(list).unwrap_or_default() {
+            for listing in panic::catch_unwind(list).unwrap_or_default() {
                 by_body
-                    .entry((it.routine, it.alternative))
+                    .entry((listing.routine, listing.alternative))
                     .or_default()
-                    .push((it.aliasing, it.text));
+                    .push((listing.aliasing, listing.text));
             }
         }
         for body in &outcome.bodies {
@@ -71,12 +71,12 @@ pub(crate) fn details(
 impl Details {
     fn new(program: &Program, body: &BodyOutcome) -> Self {
         let routine = &program[body.routine];
-        let parent = routine.parent.map(|it| program[it].name.clone());
+        let parent = routine.parent.map(|id| program[id].name.clone());
         let mut details = Self { parent, ..Self::default() };
         if body.alternative.is_none() && matches!(routine.kind, RoutineKind::Procedure { .. }) {
             details.draw_combinations(program, body.routine);
         }
-        for failure in body.obligations.iter().filter_map(|it| it.failure()) {
+        for failure in body.obligations.iter().filter_map(|obligation| obligation.failure()) {
             let space = AliasSpace::new(program, failure.aliased);
             if let Some(header) = space.header(&failure.aliasing) {
                 let draw = || Diagram::new(program, &space, &failure.aliasing);
@@ -92,11 +92,15 @@ impl Details {
         if space.names().is_empty() {
             return;
         }
-        let named = program[id].alternatives().iter().filter_map(|it| it.combination.clone());
+        let named = program[id]
+            .alternatives()
+            .iter()
+            .filter_map(|alternative| alternative.combination.clone());
         let mut shown = IndexSet::from([Default::default()]);
         shown.extend(named.chain(admitted.combinations().take(MOST_DIAGRAMS + 1)));
         self.has_more_combinations = shown.len() > MOST_DIAGRAMS;
-        let draw = |it| (Diagram::new(program, &space, it), space.body(it));
+        let draw =
+            |combination| (Diagram::new(program, &space, combination), space.body(combination));
         self.combinations = shown.iter().take(MOST_DIAGRAMS).map(draw).collect();
     }
 

@@ -1,29 +1,34 @@
-//! From the paths on the command line to checked programs.
+//! From paths and texts to checked programs.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use vcgen_specs::program::Program;
-use vcgen_specs::{Checked, CompilationUnit, Sources};
+use vcgen_specs::{Checked, CompilationUnit, Input, Sources};
 
-use super::files::{Disk, expand, real_path, unreadable};
+use crate::files::{Disk, expand, real_path, unreadable};
 use crate::report::Collector;
 
-pub(super) struct CheckedProgram {
+pub(crate) struct CheckedProgram {
     program: Program,
     sources: Sources,
 }
 
 impl CheckedProgram {
-    pub(super) fn unit(&self) -> CompilationUnit<'_> {
+    pub(crate) fn unit(&self) -> CompilationUnit<'_> {
         CompilationUnit { program: &self.program, sources: &self.sources }
+    }
+
+    /// `None` if it has a static error.
+    pub(crate) fn new(Checked { sources, program, .. }: Checked) -> Option<Self> {
+        Some(Self { program: program?, sources })
     }
 }
 
 /// The programs that have no static error. A file that is named twice is read once.
 /// With them comes the text of every file that was read, by name.
-pub(super) fn check_all(
+pub(crate) fn check_all(
     disk: &Disk,
     paths: &[PathBuf],
     collector: &mut Collector,
@@ -33,46 +38,46 @@ pub(super) fn check_all(
     let mut programs = Vec::new();
     for given in paths {
         for path in expand(given, collector).iter().filter(|path| seen.insert(real_path(path))) {
-            let Some(Checked { sources, program, .. }) = read(disk, path, collector) else {
-                continue;
-            };
-            for (_, file) in sources.files() {
+            let Some(checked) = read(disk, path, collector) else { continue };
+            for (_, file) in checked.sources.files() {
                 texts.entry(file.name.clone()).or_insert_with(|| file.text().to_owned());
             }
-            programs.extend(program.map(|program| CheckedProgram { program, sources }));
+            programs.extend(CheckedProgram::new(checked));
         }
     }
     (programs, texts)
 }
 
 /// `None` only after an error.
-pub(super) fn check_one(path: &Path, collector: &mut Collector) -> Option<CheckedProgram> {
+pub(crate) fn check_one(path: &Path, collector: &mut Collector) -> Option<CheckedProgram> {
     check_from(&Disk::default(), path, collector)
 }
 
 /// As `check_one`, for a caller that must know which files were read.
-pub(super) fn check_from(
+pub(crate) fn check_from(
     disk: &Disk,
     path: &Path,
     collector: &mut Collector,
 ) -> Option<CheckedProgram> {
-    let Checked { sources, program, .. } = read(disk, path, collector)?;
+    let checked = read(disk, path, collector)?;
     if let Some(error) = disk.inputs.clash_with_standard_output() {
         collector.add_error(error);
         return None;
     }
-    Some(CheckedProgram { program: program?, sources })
+    CheckedProgram::new(checked)
 }
 
 fn read(disk: &Disk, path: &Path, collector: &mut Collector) -> Option<Checked> {
-    let input =
-        disk.read_root(path).map_err(|error| collector.add_error(unreadable(path, &error))).ok()?;
+    let input = disk.read_root(path).map_err(|error| collector.add_error(unreadable(path, &error)));
+    Some(check(disk, input.ok()?, collector))
+}
+
+pub(crate) fn check(disk: &Disk, input: Input, collector: &mut Collector) -> Checked {
     collector.add_file(&input.name);
     let checked = vcgen_specs::check(input, disk);
-    checked.diagnostics.iter().for_each(|it| collector.add_diagnostic(&checked.sources, it));
-    assert!(
-        checked.program.is_some() || collector.has_errors(),
-        "a file was rejected with no error"
-    );
-    Some(checked)
+    for diagnostic in &checked.diagnostics {
+        collector.add_diagnostic(&checked.sources, diagnostic);
+    }
+    assert!(checked.program.is_some() || collector.has_errors(), "rejected with no error");
+    checked
 }

@@ -6,19 +6,19 @@ use lsp_types::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
+use vcgen_prover::infer::insert_annotations;
+use vcgen_prover::verify::{BodyOutcome, Failure, FailureStatus, Outcome};
 use vcgen_specs::program::{Code, Program, RoutineId, RoutineKind};
 use vcgen_specs::{Diagnostic, FileId, Span};
 
 use super::analysis::{Analysis, general_error};
 use super::fixes::Fix;
-use vcgen_prover::infer::insert_annotations;
-use vcgen_prover::verify::{BodyOutcome, Failure, FailureStatus, Outcome};
 
 /// How many characters of a counterexample a hint shows. The diagnostic has them all.
 const LONGEST_VALUES: usize = 100;
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Findings {
+pub(super) struct Decorations {
     pub(super) lenses: Vec<CodeLens>,
     pub(super) diagnostics: Vec<lsp_types::Diagnostic>,
     pub(super) hints: Vec<InlayHint>,
@@ -28,7 +28,7 @@ pub(super) struct Findings {
 pub(super) const PENDING: &str = "… pending";
 pub(super) const BROKEN: &str = "✗ failed: the prover stopped";
 
-impl Findings {
+impl Decorations {
     /// Every body with the same status.
     pub(super) fn uniform(analysis: &Analysis, status: &str) -> Self {
         let bodies = analysis.checked.program.iter().flat_map(bodies);
@@ -51,25 +51,26 @@ impl Findings {
 
     /// A body that the outcome leaves out is pending.
     pub(super) fn new(analysis: &Analysis, program: &Program, outcome: &Outcome) -> Self {
-        let mut findings = Self::default();
-        let known = outcome.bodies.iter().map(|it| ((it.routine, it.alternative), status(it)));
+        let mut decorations = Self::default();
+        let known =
+            outcome.bodies.iter().map(|body| ((body.routine, body.alternative), status(body)));
         let known: FxHashMap<_, _> = known.collect();
         for (body, span) in bodies(program) {
-            findings.lenses.push(lens(analysis, span, known.get(&body).unwrap_or(&PENDING)));
+            decorations.lenses.push(lens(analysis, span, known.get(&body).unwrap_or(&PENDING)));
         }
         for body in &outcome.bodies {
             // A constant has a lens only if it has something to prove.
             let routine = &program[body.routine];
             if routine.kind == RoutineKind::Constant && routine.span.file == FileId::ROOT {
-                findings.lenses.push(lens(analysis, routine.name_span, status(body)));
+                decorations.lenses.push(lens(analysis, routine.name_span, status(body)));
             }
-            findings.add_failures(analysis, body);
-            findings.add_inferred(analysis, program, body);
+            decorations.add_failures(analysis, body);
+            decorations.add_inferred(analysis, program, body);
         }
-        findings
+        decorations
             .diagnostics
-            .extend(outcome.warnings.iter().filter_map(|it| analysis.diagnostic(it)));
-        findings
+            .extend(outcome.warnings.iter().filter_map(|warning| analysis.diagnostic(warning)));
+        decorations
     }
 
     fn add_failures(&mut self, analysis: &Analysis, body: &BodyOutcome) {
@@ -80,7 +81,7 @@ impl Findings {
             if told.insert((span, &failure.message)) {
                 let code = Some(NumberOrString::String(obligation.kind_name().to_owned()));
                 let shown = analysis.diagnostic(&explain(failure));
-                self.diagnostics.extend(shown.map(|it| lsp_types::Diagnostic { code, ..it }));
+                self.diagnostics.extend(shown.map(|shown| lsp_types::Diagnostic { code, ..shown }));
             }
             let Some(run) = &failure.counterexample else { continue };
             let inputs = run.inputs.iter().map(|(name, value)| format!("{name} = {value}"));
@@ -105,17 +106,23 @@ impl Findings {
         if body.inferred.is_empty() || routine.span.file != FileId::ROOT {
             return;
         }
-        let hints = body.inferred.iter().map(|it| hint(analysis.range(it.header).end, it.source()));
+        let hints = body
+            .inferred
+            .iter()
+            .map(|annotation| hint(analysis.range(annotation.header).end, annotation.source()));
         self.hints.extend(hints);
         let text = insert_annotations(program, analysis.text(), &body.inferred);
-        let header = body.alternative.map(|it| routine.alternatives()[it].header);
-        let header = header.map(|it| format!(" {}", analysis.checked.sources.text(it)));
+        let header = body.alternative.map(|position| routine.alternatives()[position].header);
+        let header = header.map(|span| format!(" {}", analysis.checked.sources.text(span)));
         let (name, header) = (&routine.name, header.unwrap_or_default());
-        let whole = body.inferred.iter().map(|it| it.header).fold(routine.span, |all, it| Span {
-            start: all.start.min(it.start),
-            end: all.end.max(it.end),
-            ..all
-        });
+        let whole = body.inferred.iter().map(|annotation| annotation.header).fold(
+            routine.span,
+            |all, span| Span {
+                start: all.start.min(span.start),
+                end: all.end.max(span.end),
+                ..all
+            },
+        );
         self.fixes.extend(analysis.edit_to(&text).map(|edit| Fix {
             title: format!("Insert what was inferred for `{name}`{header}"),
             scope: analysis.range(whole),
@@ -127,17 +134,20 @@ impl Findings {
 /// The root file's bodies, each with the place of its lens.
 fn bodies(program: &Program) -> Vec<((RoutineId, Option<usize>), Span)> {
     let mut all = Vec::new();
-    for (id, routine) in program.routines().filter(|(_, it)| it.span.file == FileId::ROOT) {
+    for (id, routine) in program.routines().filter(|(_, routine)| routine.span.file == FileId::ROOT)
+    {
         let place = match (&routine.kind, &routine.code) {
             (RoutineKind::Program, Code::Statements { main, .. }) => {
-                main.statements.first().map(|it| Span { end: it.span.start, ..it.span })
+                main.statements.first().map(|first| Span { end: first.span.start, ..first.span })
             }
             (RoutineKind::Constant, _) => None,
             _ => Some(routine.name_span),
         };
         all.extend(place.map(|span| ((id, None), span)));
         let alternatives = routine.alternatives().iter().enumerate();
-        all.extend(alternatives.map(|(position, it)| ((id, Some(position)), it.header)));
+        all.extend(
+            alternatives.map(|(position, alternative)| ((id, Some(position)), alternative.header)),
+        );
     }
     all.sort_by_key(|&(_, span)| span);
     all
@@ -158,7 +168,7 @@ fn status(body: &BodyOutcome) -> &'static str {
 fn explain(failure: &Failure) -> Diagnostic {
     let mut primary = failure.primary.clone();
     let said = (!primary.message.is_empty()).then(|| primary.message.clone());
-    let notes = failure.notes.iter().map(|it| format!("note: {it}"));
+    let notes = failure.notes.iter().map(|note| format!("note: {note}"));
     primary.message = said.into_iter().chain(notes).collect::<Vec<_>>().join("\n");
     let bare = Diagnostic::error(primary.span, &failure.message);
     Diagnostic { primary, secondary: failure.secondary.clone(), help: failure.help.clone(), ..bare }
