@@ -11,6 +11,7 @@ mod format;
 pub mod lines;
 mod lint;
 mod load;
+pub mod print;
 pub mod program;
 mod recheck;
 mod source;

@@ -3,7 +3,8 @@
 use super::domains::{Lattice, Product};
 use super::linear::{Constraint, Dimension, Linear, ONE};
 use super::space::{Quantity, Space};
-use vcgen_specs::program::Program;
+use super::sum::Sum;
+use vcgen_specs::program::{Comparison, Expr, Program};
 
 const MOST_FACTS: usize = 80;
 
@@ -30,7 +31,9 @@ pub(super) fn essentials(state: &Product, size: usize, steps: &mut u64) -> Vec<C
             *steps += kept.len() as u64;
             let constraint = kept.remove(position);
             let mut others = Product::top(size);
-            if kept.iter().any(|it| others.assume(it).is_err()) || !others.entails(&constraint) {
+            if kept.iter().any(|other| others.assume(other).is_err())
+                || !others.entails(&constraint)
+            {
                 kept.insert(position, constraint);
             }
         }
@@ -38,47 +41,36 @@ pub(super) fn essentials(state: &Product, size: usize, steps: &mut u64) -> Vec<C
     kept
 }
 
-pub(super) fn spell(program: &Program, space: &Space, constraint: &Constraint) -> Option<String> {
-    let name = |dimension: Dimension| {
-        let (_, quantity) = space.quantities().find(|it| it.0 == dimension)?;
-        let variable = &program[quantity.variable()];
-        let name = &variable.name;
-        match quantity {
-            Quantity::Value(_) => Some(name.clone()),
-            Quantity::Old(_) => Some(format!("old({name})")),
-            Quantity::Length(..) if variable.ty.dimensions() == 1 => Some(format!("len({name})")),
-            Quantity::Length(_, dimension) => Some(format!("len({name}, {})", dimension + 1)),
-            Quantity::Last(_) => None,
-        }
+/// `None` if the language has no words for one of its quantities.
+pub(super) fn express(program: &Program, space: &Space, constraint: &Constraint) -> Option<Expr> {
+    let quantity = |dimension: Dimension| match space.quantities().nth(dimension - 1)?.1 {
+        Quantity::Value(variable) => Some(program.read(variable)),
+        Quantity::Old(variable) => Some(program.read(variable).old()),
+        Quantity::Length(array, dimension) => Some(program.read(array).length(dimension)),
+        Quantity::Last(_) => None,
     };
     // The terms with a positive factor, and a number.
     let side = |form: &Linear, number: i128| {
-        let term = |&(dimension, factor): &(Dimension, i128)| {
-            name(dimension).map(|it| if factor == 1 { it } else { format!("{factor} * {it}") })
-        };
-        let terms = form.terms().iter().filter(|it| it.1 > 0).map(term);
-        let sum = terms.collect::<Option<Vec<_>>>()?.join(" + ");
-        Some(match number {
-            _ if sum.is_empty() => number.to_string(),
-            0 => sum,
-            1.. => format!("{sum} + {number}"),
-            _ => format!("{sum} - {}", -number),
-        })
+        let mut sum = Sum::default();
+        for &(dimension, factor) in form.terms().iter().filter(|(_, factor)| *factor > 0) {
+            sum.add(factor, &quantity(dimension)?);
+        }
+        sum.constant += number;
+        Some(Expr::from(sum))
     };
     Some(match constraint {
         Constraint::Even(form) => {
-            format!("{} % 2 == {}", side(form, 0)?, form.factor(ONE).rem_euclid(2))
+            (side(form, 0)? % Expr::int(2)).equals(Expr::int(form.factor(ONE).rem_euclid(2)))
         }
-        Constraint::Zero(form) => {
-            format!("{} == {}", side(form, 0)?, side(&form.negated(), -form.factor(ONE))?)
-        }
+        Constraint::Zero(form) => side(form, 0)?.equals(side(&form.negated(), -form.factor(ONE))?),
         Constraint::NotNegative(form) => {
             let (lesser, number) = (form.negated(), form.factor(ONE));
-            match (form.terms(), number) {
-                ([(_, 1..)], _) => format!("{} <= {}", -number, side(form, 0)?),
-                ([_, _, ..], -1) => format!("{} < {}", side(&lesser, 0)?, side(form, 0)?),
-                _ => format!("{} <= {}", side(&lesser, 0)?, side(form, number)?),
-            }
+            let (left, relation, right) = match (form.terms(), number) {
+                ([(_, 1..)], _) => (-number, Comparison::LessOrEqual, 0),
+                ([_, _, ..], -1) => (0, Comparison::Less, 0),
+                _ => (0, Comparison::LessOrEqual, number),
+            };
+            side(&lesser, left)?.compare(relation, side(form, right)?)
         }
     })
 }

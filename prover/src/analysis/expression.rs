@@ -12,7 +12,7 @@ use vcgen_specs::program::{
 
 fn range(state: &State, form: &Linear) -> (Option<i128>, Option<i128>) {
     let maximum = |form: &Linear| state.as_ref()?.maximum(form);
-    (maximum(&form.negated()).map(|it| -it), maximum(form))
+    (maximum(&form.negated()).map(|most| -most), maximum(form))
 }
 
 /// The form's value, if it has only one.
@@ -55,7 +55,7 @@ impl Analysis<'_> {
     /// Frees the temporaries.
     pub(super) fn release(&mut self, state: &mut State) {
         for number in 0..std::mem::take(&mut self.temporaries) {
-            state.iter_mut().for_each(|it| it.forget(self.space.temporary(number)));
+            state.iter_mut().for_each(|known| known.forget(self.space.temporary(number)));
         }
     }
 
@@ -72,8 +72,8 @@ impl Analysis<'_> {
 
     pub(super) fn length(&self, array: &Expr, dimension: usize) -> Option<Linear> {
         match &array.kind {
-            ExprKind::Variable(it) => {
-                self.space.find(Quantity::Length(*it, dimension)).map(Linear::of)
+            ExprKind::Variable(array) => {
+                self.space.find(Quantity::Length(*array, dimension)).map(Linear::of)
             }
             ExprKind::Old(array) | ExprKind::Update { array, .. } => self.length(array, dimension),
             _ => None,
@@ -86,9 +86,13 @@ impl Analysis<'_> {
         }
         match &expr.kind {
             ExprKind::Int(number) => number.to_i128().and_then(small).map(Linear::number),
-            ExprKind::Variable(it) => self.space.find(Quantity::Value(*it)).map(Linear::of),
+            ExprKind::Variable(variable) => {
+                self.space.find(Quantity::Value(*variable)).map(Linear::of)
+            }
             ExprKind::Old(inner) => match &inner.kind {
-                ExprKind::Variable(it) => self.space.find(Quantity::Old(*it)).map(Linear::of),
+                ExprKind::Variable(variable) => {
+                    self.space.find(Quantity::Old(*variable)).map(Linear::of)
+                }
                 ExprKind::Length { array, dimension } => self.length(array, *dimension),
                 _ => None,
             },
@@ -150,13 +154,13 @@ impl Analysis<'_> {
         }
         // For bounds a of x and b of y, the sign of (x - a) * (y - b) is known.
         let sides = |(low, high): (Option<i128>, Option<i128>)| {
-            low.map(|it| (it, 1)).into_iter().chain(high.map(|it| (it, -1)))
+            low.map(|bound| (bound, 1)).into_iter().chain(high.map(|bound| (bound, -1)))
         };
         let (lefts, rights) = (range(state, left), range(state, right));
         for ((a, one), (b, other)) in sides(lefts).flat_map(|x| sides(rights).map(move |y| (x, y)))
         {
             let form = || result.add(-b, left)?.add(-a, right)?.plus(a.checked_mul(b)?);
-            let signed = form().and_then(|it| it.times(one * other));
+            let signed = form().and_then(|form| form.times(one * other));
             self.assume(state, signed.map(Constraint::NotNegative));
         }
         Some(result)
@@ -169,7 +173,7 @@ impl Analysis<'_> {
         dividend: &Linear,
         divisor: &Linear,
     ) -> (Option<Linear>, Option<Linear>) {
-        let number = fixed(state, divisor).filter(|&it| it != 0);
+        let number = fixed(state, divisor).filter(|&number| number != 0);
         if let Some((top, bottom)) = fixed(state, dividend).zip(number) {
             let (quotient, remainder) = (top.div_euclid(bottom), top.rem_euclid(bottom));
             return (Some(Linear::number(quotient)), Some(Linear::number(remainder)));
@@ -180,13 +184,13 @@ impl Analysis<'_> {
         let zero = Linear::number(0);
         let is_positive = range(state, divisor).0 > Some(0);
         self.order(state, &zero, &remainder);
-        let size = number.map(|it| Linear::number(it.abs()));
+        let size = number.map(|number| Linear::number(number.abs()));
         let size = size.or_else(|| is_positive.then(|| divisor.clone()));
-        if let Some(most) = size.and_then(|it| it.plus(-1)) {
+        if let Some(most) = size.and_then(|size| size.plus(-1)) {
             self.order(state, &remainder, &most);
         }
         if let Some(number) = number {
-            let rest = dividend.add(-number, &quotient).and_then(|it| it.add(-1, &remainder));
+            let rest = dividend.add(-number, &quotient).and_then(|rest| rest.add(-1, &remainder));
             self.assume(state, rest.map(Constraint::Zero));
         }
         if is_positive && range(state, dividend).0 >= Some(0) {
@@ -244,7 +248,7 @@ impl Analysis<'_> {
         let operands = self.value(&mut state, left).zip(self.value(&mut state, right));
         if let Some(excess) = operands.and_then(|(left, right)| left.add(-1, &right)) {
             let at_least = |sign, least: i128| {
-                excess.times(sign).and_then(|it| it.plus(-least)).map(Constraint::NotNegative)
+                excess.times(sign).and_then(|form| form.plus(-least)).map(Constraint::NotNegative)
             };
             let constraint = match comparison {
                 Comparison::Equal => Some(Constraint::Zero(excess.clone())),

@@ -42,7 +42,7 @@ impl Analysis<'_> {
             }
             if let Some(step) = step {
                 let value = self.evaluate(&mut entry, step);
-                stride = value.and_then(|it| super::expression::fixed(&entry, &it));
+                stride = value.and_then(|form| super::expression::fixed(&entry, &form));
             }
             self.release(&mut entry);
             self.scope.push(*index);
@@ -61,7 +61,10 @@ impl Analysis<'_> {
     }
 
     fn invariants(&mut self, state: State, looped: &Loop) -> State {
-        looped.invariants.iter().fold(state, |state, it| self.test(state, &it.condition, true))
+        looped
+            .invariants
+            .iter()
+            .fold(state, |state, clause| self.test(state, &clause.condition, true))
     }
 
     /// `None` if the budget ends first.
@@ -109,7 +112,7 @@ impl Analysis<'_> {
 
     /// The states back at the head, and after the loop.
     fn iterate(&mut self, mut head: State, Cycle { looped, stride }: Cycle) -> (State, State) {
-        head.take_if(|it| it.reduce().is_err());
+        head.take_if(|known| known.reduce().is_err());
         // A jump in the guard is taken to leave either this loop or the one around it.
         let mut outer = mem::take(&mut self.jumps);
         let (inside, outside) = match &looped.kind {
@@ -119,7 +122,7 @@ impl Analysis<'_> {
                 let ends = find(Quantity::Last(*index)).zip(find(Quantity::Value(*index)));
                 let room =
                     ends.and_then(|(last, next)| last.add(-1, &next)?.times(stride?.signum()));
-                let excess = room.as_ref().and_then(|it| it.negated().plus(-1));
+                let excess = room.as_ref().and_then(|room| room.negated().plus(-1));
                 let mut outside = head.clone();
                 self.assume(&mut head, room.map(Constraint::NotNegative));
                 self.assume(&mut outside, excess.map(Constraint::NotNegative));
@@ -133,7 +136,8 @@ impl Analysis<'_> {
         let mut back = join(end, jumps.continues);
         if let LoopKind::For { index, .. } = looped.kind {
             let index = Quantity::Value(index);
-            let next = self.space.find(index).and_then(|it| Linear::of(it).plus(stride?));
+            let next =
+                self.space.find(index).and_then(|dimension| Linear::of(dimension).plus(stride?));
             self.set(&mut back, index, next);
         }
         (self.invariants(back, looped), join(outside, jumps.breaks))
@@ -147,8 +151,9 @@ fn numbers_in(looped: &Loop) -> Thresholds {
         if let Node::Expr(expr) = node
             && let ExprKind::Compare(first, rest) = &expr.kind
         {
-            for operand in rest.iter().map(|it| &it.1).chain([&**first]) {
-                let operand = if let ExprKind::Negate(it) = &operand.kind { it } else { operand };
+            for operand in rest.iter().map(|link| &link.1).chain([&**first]) {
+                let operand =
+                    if let ExprKind::Negate(inner) = &operand.kind { inner } else { operand };
                 if let ExprKind::Int(number) = &operand.kind {
                     numbers.extend(number.to_i128().and_then(small));
                 }
@@ -160,5 +165,9 @@ fn numbers_in(looped: &Loop) -> Thresholds {
         guard.walk(&mut note);
     }
     looped.body.walk(&mut note);
-    numbers.into_iter().flat_map(|it| [it - 1, it, it + 1]).flat_map(|it| [it, -it]).collect()
+    numbers
+        .into_iter()
+        .flat_map(|number| [number - 1, number, number + 1])
+        .flat_map(|number| [number, -number])
+        .collect()
 }

@@ -11,6 +11,7 @@ mod linear;
 mod loops;
 mod space;
 mod statement;
+mod sum;
 
 use rustc_hash::FxHashMap;
 
@@ -20,16 +21,16 @@ use space::{Quantity, Space, statement_kind};
 use vcgen_specs::Span;
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{
-    Alternative, Block, Code, Node, Program, RoutineId, StmtKind, Type, VarId,
+    Alternative, Block, Code, Expr, Node, Program, RoutineId, StmtKind, Type, VarId,
 };
 
-/// Each string is one conjunct, in the language's syntax. Both lists are in source order.
+/// Each expression is one conjunct. Both lists are in source order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Facts {
     /// What holds at the head of the loop with this header. A `for` index has its next value.
-    pub loops: Vec<(Span, Vec<String>)>,
+    pub loops: Vec<(Span, Vec<Expr>)>,
     /// What holds before each statement; `None` if it is never reached.
-    pub statements: Vec<(Span, Option<Vec<String>>)>,
+    pub statements: Vec<(Span, Option<Vec<Expr>>)>,
 }
 
 /// The facts of all the routine's bodies, without those of nested routines.
@@ -42,7 +43,7 @@ pub fn facts(program: &Program, routine: RoutineId) -> Facts {
         program,
         space: Space::new(program, declaration),
         aliases: AliasSpace::admitted(program, routine),
-        headers: alternatives.iter().filter(|it| it.block.is_none()).collect(),
+        headers: alternatives.iter().filter(|alternative| alternative.block.is_none()).collect(),
         scope: Vec::new(),
         jumps: Default::default(),
         temporaries: 0,
@@ -71,7 +72,7 @@ pub fn facts(program: &Program, routine: RoutineId) -> Facts {
     analysis.steps = 0;
     let mut describe = |span| (span, analysis.describe(span));
     let loops = headers.into_iter().map(&mut describe);
-    let loops = loops.map(|(span, it)| (span, it.unwrap_or_else(|| vec!["false".to_owned()])));
+    let loops = loops.map(|(span, facts)| (span, facts.unwrap_or_else(|| vec![Expr::bool(false)])));
     Facts { loops: loops.collect(), statements: statements.into_iter().map(describe).collect() }
 }
 
@@ -138,7 +139,8 @@ impl Analysis<'_> {
         for clause in &routine.requires {
             state = self.test(state, &clause.condition, true);
         }
-        if let Some(result) = routine.result.filter(|&it| self.program[it].ty == Type::Int) {
+        if let Some(result) = routine.result.filter(|&result| self.program[result].ty == Type::Int)
+        {
             self.set(&mut state, Quantity::Value(result), Some(Linear::number(0)));
         }
         self.block(state, block);
@@ -147,7 +149,7 @@ impl Analysis<'_> {
     fn assume(&mut self, state: &mut State, constraint: Option<Constraint>) {
         self.steps += 1;
         if let Some(constraint) = constraint.filter(|_| !self.is_exhausted()) {
-            state.take_if(|it| it.assume(&constraint).is_err());
+            state.take_if(|known| known.assume(&constraint).is_err());
         }
     }
 
@@ -173,24 +175,28 @@ impl Analysis<'_> {
             return;
         }
         let mut state = state.clone();
-        state.take_if(|it| it.reduce().is_err());
+        state.take_if(|known| known.reduce().is_err());
         for (dimension, quantity) in self.space.quantities() {
             let name = &self.program[quantity.variable()].name;
-            let meaning = self.scope.iter().rfind(|&&it| self.program[it].name == *name);
+            let meaning = self.scope.iter().rfind(|&&other| self.program[other].name == *name);
             if meaning != Some(&quantity.variable()) || matches!(quantity, Quantity::Last(_)) {
-                state.iter_mut().for_each(|it| it.forget(dimension));
+                state.iter_mut().for_each(|known| known.forget(dimension));
             }
         }
         self.states.insert(span, state);
     }
 
-    fn describe(&mut self, span: Span) -> Option<Vec<String>> {
+    fn describe(&mut self, span: Span) -> Option<Vec<Expr>> {
         let Some(state) = self.states.remove(&span) else { return Some(Vec::new()) };
         let state = state?;
         if self.is_exhausted() {
             return Some(Vec::new());
         }
         let kept = describe::essentials(&state, self.space.size(), &mut self.steps);
-        Some(kept.iter().filter_map(|it| describe::spell(self.program, &self.space, it)).collect())
+        Some(
+            kept.iter()
+                .filter_map(|fact| describe::express(self.program, &self.space, fact))
+                .collect(),
+        )
     }
 }

@@ -24,8 +24,11 @@ pub(super) enum Quantity {
 
 impl Quantity {
     pub(super) fn variable(self) -> VarId {
-        let (Self::Value(it) | Self::Old(it) | Self::Length(it, _) | Self::Last(it)) = self;
-        it
+        let (Self::Value(variable)
+        | Self::Old(variable)
+        | Self::Length(variable, _)
+        | Self::Last(variable)) = self;
+        variable
     }
 }
 
@@ -59,7 +62,9 @@ impl Space {
         let mut quantities = Vec::new();
         for variable in variables {
             let ty = &program[variable].ty;
-            quantities.extend((0..ty.dimensions()).map(|it| Quantity::Length(variable, it)));
+            quantities.extend(
+                (0..ty.dimensions()).map(|dimension| Quantity::Length(variable, dimension)),
+            );
             if *ty == Type::Int {
                 let has_old = inputs.contains(&variable) && program[variable].role != Role::Out;
                 let is_changed = has_old && written.contains(&variable);
@@ -69,11 +74,13 @@ impl Space {
             }
         }
         if quantities.len() > MOST_QUANTITIES {
-            quantities.sort_by_key(|it| !in_loops.contains(&it.variable()));
+            quantities.sort_by_key(|quantity| !in_loops.contains(&quantity.variable()));
             quantities.truncate(MOST_QUANTITIES);
         }
         // Equalities define later dimensions by earlier ones, so what changes comes last.
-        quantities.sort_by_key(|it| matches!(it, Quantity::Value(it) if written.contains(it)));
+        quantities.sort_by_key(
+            |quantity| matches!(quantity, Quantity::Value(name) if written.contains(name)),
+        );
         Self(quantities)
     }
 
@@ -86,7 +93,7 @@ impl Space {
     }
 
     pub(super) fn find(&self, quantity: Quantity) -> Option<Dimension> {
-        self.quantities().find(|it| it.1 == quantity).map(|it| it.0)
+        self.quantities().find(|pair| pair.1 == quantity).map(|pair| pair.0)
     }
 
     pub(super) fn quantities(&self) -> impl Iterator<Item = (Dimension, Quantity)> {
@@ -125,12 +132,15 @@ pub(super) fn writes(program: &Program, node: Node) -> Vec<VarId> {
     let changes: Vec<bool> = match &call.callee {
         Callee::Routine(id) => {
             let callee = &program[*id];
-            written.extend(callee.imports.iter().filter(|it| callee.frame.contains(it)));
-            callee.parameters.iter().map(|it| callee.frame.contains(it)).collect()
+            written.extend(callee.imports.iter().filter(|import| callee.frame.contains(import)));
+            callee.parameters.iter().map(|parameter| callee.frame.contains(parameter)).collect()
         }
-        Callee::Value(value) => {
-            value.ty.parameters().iter().map(|it| it.0 != Passing::ConstantReference).collect()
-        }
+        Callee::Value(value) => value
+            .ty
+            .parameters()
+            .iter()
+            .map(|parameter| parameter.0 != Passing::ConstantReference)
+            .collect(),
     };
     for (argument, changes) in call.arguments.iter().zip(changes) {
         if let (Argument::Reference(reference), true) = (argument, changes) {

@@ -29,7 +29,7 @@ impl Analysis<'_> {
         let ended = self.scope.split_off(outer);
         for (dimension, quantity) in self.space.quantities() {
             if ended.contains(&quantity.variable()) {
-                state.iter_mut().for_each(|it| it.forget(dimension));
+                state.iter_mut().for_each(|known| known.forget(dimension));
             }
         }
     }
@@ -43,7 +43,7 @@ impl Analysis<'_> {
                 };
                 self.set(&mut state, Quantity::Value(*variable), number);
                 for dimension in 0..self.program[*variable].ty.dimensions() {
-                    let length = value.as_ref().and_then(|it| self.length(it, dimension));
+                    let length = value.as_ref().and_then(|value| self.length(value, dimension));
                     self.set(&mut state, Quantity::Length(*variable, dimension), length);
                 }
                 self.scope.push(*variable);
@@ -53,7 +53,7 @@ impl Analysis<'_> {
                     let length = self.evaluate(&mut state, length);
                     self.set(&mut state, Quantity::Length(*variable, dimension), length);
                 }
-                for element in literal.iter().flat_map(|it| &it.1) {
+                for element in literal.iter().flat_map(|literal| &literal.1) {
                     self.effects(&mut state, Node::Expr(element));
                 }
                 self.assume_lengths(&mut state, *variable);
@@ -78,7 +78,8 @@ impl Analysis<'_> {
             }
             StmtKind::Switch { subject, cases, default } => {
                 let mut has_effects = false;
-                for test in [subject].into_iter().chain(cases.iter().flat_map(|it| &it.values)) {
+                for test in [subject].into_iter().chain(cases.iter().flat_map(|case| &case.values))
+                {
                     has_effects |= self.effects(&mut state, Node::Expr(test));
                 }
                 let mut after = None;
@@ -132,7 +133,7 @@ impl Analysis<'_> {
                 && other != variable
                 && self.headers.iter().any(|header| overlaps(other, header))
             {
-                state.iter_mut().for_each(|it| it.forget(dimension));
+                state.iter_mut().for_each(|known| known.forget(dimension));
             }
         }
     }

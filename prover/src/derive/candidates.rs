@@ -1,14 +1,20 @@
-//! The bodies worth trying under one combination, as source text.
+//! The bodies worth trying under one combination.
 
-use vcgen_specs::program::{Role, VarId};
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::overlap::Overlap;
+use vcgen_specs::Span;
+use vcgen_specs::print::Scope;
+use vcgen_specs::program::{
+    Argument, Block, Call, Callee, Clause, Expr, ExprKind, Loop, LoopId, LoopKind, Reference, Role,
+    StmtKind, Type, VarId,
+};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Body {
+use super::overlap::{Overlap, assign, whole};
+
+pub(super) enum Body<'p> {
     Same,
-    /// Lines, each with a tab for every level of indentation within the block.
-    Block(Vec<String>),
+    /// The scope has the block's locals.
+    Block(Scope<'p>, Block),
 }
 
 /// From the cheapest to the dearest.
@@ -22,9 +28,10 @@ pub enum Method {
 }
 
 /// Cheapest first.
-pub(super) fn candidates(overlap: &Overlap) -> Vec<(Method, Body)> {
-    let mut all =
-        vec![(Method::Same, Body::Same), (Method::Skip, Body::Block(vec!["skip".into()]))];
+pub(super) fn candidates<'p>(overlap: &'p Overlap) -> Vec<(Method, Body<'p>)> {
+    let skip = Body::Block(overlap.scope(), Block::from_iter([]));
+    let mut all = vec![(Method::Same, Body::Same), (Method::Skip, skip)];
+    let mut offered = Vec::new();
     let is_written = |name: &VarId| overlap.routine.frame.contains(name);
     let (written, read): (Vec<_>, Vec<_>) = overlap.parameters().partition(is_written);
     let last_first: Vec<_> = written.iter().rev().copied().collect();
@@ -39,9 +46,10 @@ pub(super) fn candidates(overlap: &Overlap) -> Vec<(Method, Body)> {
             _ => Method::CopyBoth,
         };
         let mut offer = |method, results: &[VarId]| {
-            let body = call_apart(overlap, &moved, results);
-            if all.iter().all(|known| known.1 != body) {
-                all.push((method, body));
+            let plan = (BTreeSet::from_iter(moved.clone()), results.to_vec());
+            if !offered.contains(&plan) {
+                offered.push(plan);
+                all.push((method, call_apart(overlap, &moved, results)));
             }
         };
         offer(method, &results);
@@ -64,66 +72,69 @@ fn displaced(overlap: &Overlap, order: impl Iterator<Item = VarId>) -> Vec<VarId
 }
 
 /// Calls the procedure with locals for `moved`, and copies back those of `results`.
-fn call_apart(overlap: &Overlap, moved: &[VarId], results: &[VarId]) -> Body {
+fn call_apart<'p>(overlap: &'p Overlap, moved: &[VarId], results: &[VarId]) -> Body<'p> {
     let Overlap { program, routine, .. } = *overlap;
-    let local = |name: VarId| {
-        let purpose = if results.contains(&name) { "new" } else { "copy" };
-        overlap.fresh(&format!("{}_{purpose}", program[name].name))
-    };
-    let (mut lines, mut arguments) = (Vec::new(), Vec::new());
+    let (mut scope, mut statements) = (overlap.scope(), Vec::new());
+    let (mut arguments, mut locals) = (Vec::new(), BTreeMap::new());
     for &name in &routine.parameters {
-        if !moved.contains(&name) {
-            arguments.push(overlap.place(name));
-            continue;
-        }
-        arguments.push(local(name));
-        lines.push(match program[name].role {
-            Role::Out => format!("var {}: {};", local(name), program[name].ty),
-            _ => format!("var {} = {};", local(name), overlap.place(name)),
+        let parameter = &program[name];
+        arguments.push(if moved.contains(&name) {
+            let purpose = if results.contains(&name) { "new" } else { "copy" };
+            let stem = format!("{}_{purpose}", parameter.name);
+            let variable = scope.add_variable(&stem, parameter.ty.clone(), Role::Variable);
+            let value = (parameter.role != Role::Out).then(|| overlap.value(name));
+            statements.push(StmtKind::Declare { variable, value });
+            locals.insert(name, variable);
+            Argument::Reference(whole(variable))
+        } else if parameter.role.is_reference() {
+            Argument::Reference(overlap.place(name))
+        } else {
+            Argument::Value(program.read(name))
         });
     }
-    let target = routine.result.map(|it| format!("{} := ", program[it].name)).unwrap_or_default();
-    lines.push(format!("{target}{}({});", routine.name, arguments.join(", ")));
+    let call = Call { span: Span::UNWRITTEN, callee: Callee::Routine(overlap.id), arguments };
+    statements.push(match routine.result {
+        Some(result) => assign(
+            whole(result),
+            Expr::new(program[result].ty.clone(), ExprKind::Call(call.into())),
+        ),
+        None => StmtKind::Call(call),
+    });
     for &name in results {
-        let (to, from) = (overlap.place(name), local(name));
-        lines.extend(copy(overlap, &to, &from, program[name].ty.dimensions()));
+        statements.push(copy(&mut scope, overlap.place(name), locals[&name]));
     }
-    if let Some(last) = lines.last_mut() {
-        last.truncate(last.trim_end_matches(';').len());
-    }
-    Body::Block(lines)
+    Body::Block(scope, Block::from_iter(statements))
 }
 
 /// An array takes a loop for each dimension, and each loop repeats the invariants around it.
-fn copy(overlap: &Overlap, to: &str, from: &str, dimensions: usize) -> Vec<String> {
-    let names = |letters: [&str; 3]| -> Vec<String> {
-        let stem = |at: usize| format!("{}{}", letters[at % 3], "_".repeat(at / 3));
-        (0..dimensions).map(|at| overlap.fresh(&stem(at))).collect()
-    };
-    let (indices, bound) = (names(["i", "j", "k"]), names(["p", "q", "r"]));
-    let length = |at| if at == 0 { format!("len({to})") } else { format!("len({to}, {})", at + 1) };
-    let subscripts = |names: &[String]| String::from_iter(names.iter().map(|it| format!("[{it}]")));
+fn copy(scope: &mut Scope, mut target: Reference, source: VarId) -> StmtKind {
+    let dimensions = scope[source].ty.dimensions();
+    let [indices, bound] = [["i", "j", "k"], ["p", "q", "r"]].map(|letters| {
+        let stems = (0..dimensions).map(|at| letters[at % 3].to_owned() + &"_".repeat(at / 3));
+        Vec::from_iter(stems.map(|stem| scope.add_variable(&stem, Type::Int, Role::Constant)))
+    });
+    let (to, from) = (scope.read(target.variable), scope.read(source));
+    let read = |names: &[VarId]| Vec::from_iter(names.iter().map(|&name| scope.read(name)));
     let copied_before = |level: usize| {
-        let range = |at: usize| {
-            let last = if at == level { format!("{} - 1", indices[at]) } else { length(at) };
-            format!("{} in 1..{last}", bound[at])
+        let last = |at: usize| match at == level {
+            true => scope.read(indices[at]) - Expr::int(1),
+            false => to.clone().length(at),
         };
-        let ranges: Vec<_> = (level..dimensions).map(range).collect();
-        let element = subscripts(&indices[..level]) + &subscripts(&bound[level..]);
-        format!("invariant forall {} :: {to}{element} == {from}{element}", ranges.join(", "))
+        let ranges = (level..dimensions).map(|at| (bound[at], (Expr::int(1), last(at))));
+        let subscripts = [read(&indices[..level]), read(&bound[level..])].concat();
+        let [new, old] = [&to, &from].map(|array| array.clone().element(subscripts.clone()));
+        Clause { span: Span::UNWRITTEN, condition: Expr::forall(ranges, new.equals(old)) }
     };
-    let element = subscripts(&indices);
-    let mut lines = vec![format!("{to}{element} := {from}{element}")];
-    if dimensions == 0 {
-        lines[0].push(';');
-    }
-    for level in (0..dimensions).rev() {
-        let mut outer = vec![format!("for {} in 1..{}", indices[level], length(level))];
-        outer.extend((0..=level).map(|it| format!("\t{}", copied_before(it))));
-        outer.push("{".to_owned());
-        outer.extend(lines.iter().map(|line| format!("\t{line}")));
-        outer.push("}".to_owned());
-        lines = outer;
-    }
-    lines
+    target.subscripts.extend(read(&indices));
+    let innermost = assign(target, from.clone().element(read(&indices)));
+    (0..dimensions).rev().fold(innermost, |body, level| {
+        let (index, low, high) = (indices[level], Expr::int(1), to.clone().length(level));
+        StmtKind::Loop(Box::new(Loop {
+            id: LoopId::UNWRITTEN,
+            header: Span::UNWRITTEN,
+            kind: LoopKind::For { index, low, high, step: None },
+            invariants: (0..=level).map(copied_before).collect(),
+            body: Block::from_iter([body]),
+        }))
+    })
 }

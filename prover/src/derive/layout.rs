@@ -3,16 +3,17 @@
 use vcgen_specs::Span;
 use vcgen_specs::lines::{self, indentation};
 
-use super::candidates::Body;
+use vcgen_specs::print::Layout;
 
-pub(super) struct Layout<'t> {
+use super::candidates::Body;
+use super::overlap::Overlap;
+
+pub(super) struct Placement<'t> {
     pub(super) offset: usize,
-    line_end: &'static str,
-    margin: &'t str,
-    step: &'t str,
+    layout: Layout<'t>,
 }
 
-impl<'t> Layout<'t> {
+impl<'t> Placement<'t> {
     /// After the declaration, and after a comment that ends its last line.
     pub(super) fn after(text: &'t str, declaration: Span) -> Self {
         let (start, end) = (declaration.start as usize, declaration.end as usize);
@@ -21,22 +22,23 @@ impl<'t> Layout<'t> {
         let margin = indentation(lines::before(text, start));
         let inner = lines::split(&text[start..end]).skip(1).filter(|line| !line.trim().is_empty());
         let steps = inner.filter_map(|line| indentation(line).strip_prefix(margin));
+        let step = steps.filter(|step| !step.is_empty()).min_by_key(|step| step.len());
         Self {
             offset: if is_last { end + rest.len() } else { end },
-            line_end: lines::ending(text, end),
-            margin,
-            step: steps.filter(|it| !it.is_empty()).min_by_key(|it| it.len()).unwrap_or("  "),
+            layout: Layout {
+                line_end: lines::ending(text, end),
+                margin,
+                step: step.unwrap_or("  "),
+            },
         }
     }
 
-    /// It begins with a line end.
-    pub(super) fn alternative(&self, header: &str, body: &Body) -> String {
-        let next = format!("{}{}", self.line_end, self.margin);
-        let Body::Block(lines) = body else { return format!("{next}| {header} same") };
-        let indented = lines.iter().map(|line| {
-            let code = line.trim_start_matches('\t');
-            format!("{next}{}{code}", self.step.repeat(1 + line.len() - code.len()))
-        });
-        format!("{next}| {header} {{{}{next}}}", String::from_iter(indented))
+    /// It begins with a line end. `None` if a name that the body needs is hidden.
+    pub(super) fn alternative(&self, overlap: &Overlap, body: &Body) -> Option<String> {
+        let body = match body {
+            Body::Same => "same".to_owned(),
+            Body::Block(scope, block) => scope.print_block(block, self.layout).ok()?,
+        };
+        Some(format!("{}{}| {} {body}", self.layout.line_end, self.layout.margin, overlap.header))
     }
 }

@@ -16,10 +16,10 @@ use vcgen_specs::{CompilationUnit, FileId, Span, recheck};
 
 pub use candidates::Method;
 
-use self::layout::Layout;
+use self::layout::Placement;
 use self::overlap::Overlap;
 use self::probes::Inputs;
-use self::trial::{Bench, obligations};
+use self::trial::{Procedure, obligations};
 use crate::verify::{Options, reported_routines};
 
 /// How many alternatives one procedure may lack. Six references of one type need 202.
@@ -47,12 +47,12 @@ pub struct Insertion {
 /// A combination that had no body, and that the precondition is not proved to exclude.
 pub struct Gap {
     pub header: String,
-    pub finding: Finding,
-    /// The `requires` clause that would exclude it.
-    pub exclusion: String,
+    pub resolution: Resolution,
+    /// The precondition that would exclude it; `None` if the program hides `disjoint`.
+    pub exclusion: Option<String>,
 }
 
-pub enum Finding {
+pub enum Resolution {
     Derived(Method),
     /// No result meets the postcondition on these inputs or, if there are none, on any.
     Impossible(Inputs),
@@ -94,14 +94,15 @@ pub fn derive(unit: CompilationUnit, options: &Options) -> Result<Vec<Derivation
 /// The text with the edits, which must be in order.
 pub fn apply(text: &str, derivations: &[Derivation]) -> String {
     let mut text = text.to_owned();
-    derivations.iter().rev().for_each(|it| text.insert_str(it.edit.offset, &it.edit.text));
+    derivations.iter().rev().for_each(|found| text.insert_str(found.edit.offset, &found.edit.text));
     text
 }
 
 fn named_at(program: &Program, name: Span) -> Option<RoutineId> {
-    let mut procedures =
-        program.routines().filter(|(_, it)| matches!(it.kind, RoutineKind::Procedure { .. }));
-    procedures.find(|(_, it)| it.name_span == name).map(|(id, _)| id)
+    let mut procedures = program
+        .routines()
+        .filter(|(_, routine)| matches!(routine.kind, RoutineKind::Procedure { .. }));
+    procedures.find(|(_, routine)| routine.name_span == name).map(|(id, _)| id)
 }
 
 fn derive_one(
@@ -113,17 +114,20 @@ fn derive_one(
     if missing.as_ref().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
-    let layout = Layout::after(unit.sources[FileId::ROOT].text(), unit.program[id].span);
-    let bench = Bench { unit, id, offset: layout.offset, options };
-    let present = bench.present()?;
-    let failed = obligations(&present).filter(|it| it.failure().is_some());
+    let placement = Placement::after(unit.sources[FileId::ROOT].text(), unit.program[id].span);
+    let procedure = Procedure { unit, id, offset: placement.offset, options };
+    let present = procedure.present()?;
+    let failed = obligations(&present).filter(|obligation| obligation.failure().is_some());
     let (uncovered, others): (Vec<_>, Vec<_>) =
-        failed.partition(|it| it.kind == ObligationKind::AliasCoverage);
+        failed.partition(|obligation| obligation.kind == ObligationKind::AliasCoverage);
     if uncovered.is_empty() {
         return Ok(None);
     }
-    let (text, gaps) = missing.map(|it| search::search(&bench, &layout, it)).transpose()?.unzip();
-    let edit = Insertion { offset: layout.offset, text: text.unwrap_or_default() };
+    let (text, gaps) = missing
+        .map(|overlaps| search::search(&procedure, &placement, overlaps))
+        .transpose()?
+        .unzip();
+    let edit = Insertion { offset: placement.offset, text: text.unwrap_or_default() };
     Ok(Some(Derivation { routine: id, edit, gaps, has_unproved_body: !others.is_empty() }))
 }
 
@@ -133,9 +137,11 @@ fn missing(program: &Program, id: RoutineId) -> Option<Vec<Overlap<'_>>> {
     let mut combinations = space.at_most(MOST_COMBINATIONS)?;
     // A group that is only read needs no header: the combination runs the body of the rest.
     let is_only_read = |group: &Vec<_>| group.iter().all(|&name| space.is_read_only(name));
-    combinations.retain(|it| space.body(it).is_none() && !it.groups().iter().any(is_only_read));
-    combinations.sort_by_cached_key(|it| (it.pair_count(), it.clone()));
+    combinations
+        .retain(|case| space.body(case).is_none() && !case.groups().iter().any(is_only_read));
+    combinations.sort_by_cached_key(|case| (case.pair_count(), case.clone()));
     let is_few = combinations.len() <= MOST_MISSING;
-    let overlaps = combinations.into_iter().filter_map(|it| Overlap::new(program, id, &space, it));
+    let overlaps =
+        combinations.into_iter().filter_map(|case| Overlap::new(program, id, &space, case));
     is_few.then(|| overlaps.collect())
 }

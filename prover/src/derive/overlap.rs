@@ -1,10 +1,16 @@
-//! How source text names things under one combination's header.
+//! One alias combination of a procedure, and the places that code can name under its header.
 
+use indexmap::IndexSet;
+use vcgen_specs::Span;
 use vcgen_specs::aliases::{AliasSpace, Combination};
-use vcgen_specs::program::{Program, Routine, RoutineId, VarId};
+use vcgen_specs::print::Scope;
+use vcgen_specs::program::{
+    Expr, ExprKind, Place, Program, Reference, Routine, RoutineId, StmtKind, Type, VarId,
+};
 
 pub(super) struct Overlap<'p> {
     pub(super) program: &'p Program,
+    pub(super) id: RoutineId,
     pub(super) routine: &'p Routine,
     pub(super) combination: Combination,
     pub(super) header: String,
@@ -21,7 +27,7 @@ impl<'p> Overlap<'p> {
         combination: Combination,
     ) -> Option<Self> {
         let (header, groups) = (space.header(&combination)?, space.ordered_groups(&combination));
-        Some(Self { program, routine: &program[id], combination, header, groups })
+        Some(Self { program, id, routine: &program[id], combination, header, groups })
     }
 
     /// Those that the header names.
@@ -33,39 +39,37 @@ impl<'p> Overlap<'p> {
         self.groups.iter().find(|group| group.contains(&name))
     }
 
+    pub(super) fn scope(&self) -> Scope<'_> {
+        Scope::of_alternative(self.program, self.id, &self.groups)
+    }
+
     /// The name's location, in terms of the first name of its group.
-    pub(super) fn place(&self, name: VarId) -> String {
-        let own = &self.program[name];
-        let first = self.group(name).map_or(own, |group| &self.program[group[0]]);
-        let dimensions = 1..=first.ty.dimensions() - own.ty.dimensions();
-        let subscripts = dimensions.map(|it| format!("[{}:{}:{it}]", first.name, own.name));
-        first.name.clone() + &String::from_iter(subscripts)
+    pub(super) fn place(&self, name: VarId) -> Reference {
+        let first = self.group(name).map_or(name, |group| group[0]);
+        let dimensions = self.program[first].ty.dimensions() - self.program[name].ty.dimensions();
+        let subscript =
+            |dimension| Expr::new(Type::Int, ExprKind::Subscript { element: name, dimension });
+        Reference { subscripts: (0..dimensions).map(subscript).collect(), ..whole(first) }
     }
 
-    /// A name that hides none of the procedure's own.
-    pub(super) fn fresh(&self, stem: &str) -> String {
-        let is_taken = |name: &str| {
-            let mut own = self.routine.inputs().chain(self.routine.result);
-            self.routine.name == name || own.any(|it| self.program[it].name == name)
-        };
-        let (mut name, mut number) = (stem.to_owned(), 1);
-        while is_taken(&name) {
-            number += 1;
-            name = format!("{stem}{number}");
-        }
-        name
+    pub(super) fn value(&self, name: VarId) -> Expr {
+        let Reference { variable, subscripts, .. } = self.place(name);
+        self.program.read(variable).element(subscripts)
     }
 
-    /// The clause that rules out this combination, and those that overlap in more ways.
-    pub(super) fn exclusion(&self) -> String {
-        let mut escapes = Vec::new();
-        for pair in self.groups.iter().flat_map(|group| group.windows(2)) {
-            let [one, other] = [0, 1].map(|at| &self.program[pair[at]].name);
-            let escape = format!("disjoint({one}, {other})");
-            if !escapes.contains(&escape) {
-                escapes.push(escape);
-            }
-        }
-        format!("requires {}", escapes.join(" || "))
+    /// The condition that rules out this combination, and those that overlap in more ways.
+    pub(super) fn exclusion(&self) -> Expr {
+        let pairs: IndexSet<_> = self.groups.iter().flat_map(|group| group.windows(2)).collect();
+        Expr::any(pairs.into_iter().map(|pair| {
+            Expr::new(Type::Bool, ExprKind::Disjoint(pair.iter().copied().map(whole).collect()))
+        }))
     }
+}
+
+pub(super) fn whole(variable: VarId) -> Reference {
+    Reference { span: Span::UNWRITTEN, variable, subscripts: Vec::new() }
+}
+
+pub(super) fn assign(reference: Reference, value: Expr) -> StmtKind {
+    StmtKind::Assign { place: Place { reference, fields: Vec::new() }, value }
 }

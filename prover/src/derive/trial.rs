@@ -12,7 +12,7 @@ use crate::verify::{
 };
 
 /// One procedure of the root file.
-pub(super) struct Bench<'a> {
+pub(super) struct Procedure<'a> {
     pub(super) unit: CompilationUnit<'a>,
     pub(super) id: RoutineId,
     /// Where alternatives are inserted.
@@ -30,23 +30,23 @@ pub(super) struct Trial {
 }
 
 pub(super) fn is_proved(body: &Option<BodyOutcome>) -> bool {
-    body.as_ref().is_some_and(|it| it.failure_status().is_none())
+    body.as_ref().is_some_and(|body| body.failure_status().is_none())
 }
 
-impl Bench<'_> {
+impl Procedure<'_> {
     /// The procedure's bodies as they stand.
     pub(super) fn present(&self) -> Result<Vec<BodyOutcome>, SolverFault> {
         let name = self.unit.program[self.id].name.clone();
         let bodies = self.prove(self.unit, vec![name])?.bodies;
-        Ok(bodies.into_iter().filter(|it| it.routine == self.id).collect())
+        Ok(bodies.into_iter().filter(|body| body.routine == self.id).collect())
     }
 
     fn prove(&self, unit: CompilationUnit, only: Vec<String>) -> Result<Outcome, SolverFault> {
         let outcome = verify(&[unit], &Options { only, ..self.options.clone() }).remove(0);
         let fault = obligations(&outcome.bodies)
             .filter_map(Obligation::failure)
-            .find(|it| it.status == FailureStatus::Error)
-            .map(|it| SolverFault(it.notes.last().unwrap_or(&it.message).clone()));
+            .find(|failure| failure.status == FailureStatus::Error)
+            .map(|failure| SolverFault(failure.notes.last().unwrap_or(&failure.message).clone()));
         fault.map_or(Ok(outcome), Err)
     }
 
@@ -66,9 +66,14 @@ impl Bench<'_> {
             let added = self.offset..text.len();
             let checked = recheck(self.unit.sources, FileId::ROOT, text + &tail);
             let Some(program) = &checked.program else {
-                let errors = checked.diagnostics.iter().filter(|it| it.severity == Severity::Error);
-                let starts: Vec<_> = errors.map(|it| it.primary.span.start as usize).collect();
-                let is_clean = |range: &Range<usize>| !starts.iter().any(|it| range.contains(it));
+                let errors = checked
+                    .diagnostics
+                    .iter()
+                    .filter(|message| message.severity == Severity::Error);
+                let starts: Vec<_> =
+                    errors.map(|error| error.primary.span.start as usize).collect();
+                let is_clean =
+                    |range: &Range<usize>| !starts.iter().any(|start| range.contains(start));
                 if ranges.iter().all(is_clean) {
                     break;
                 }
@@ -81,8 +86,8 @@ impl Bench<'_> {
             trial.group = recursion_group(program, id);
             let unit = CompilationUnit { program, sources: &checked.sources };
             let (new, old): (Vec<_>, Vec<_>) =
-                self.prove(unit, trial.group.clone())?.bodies.into_iter().partition(|it| {
-                    it.routine == id && it.alternative >= Some(original.alternatives().len())
+                self.prove(unit, trial.group.clone())?.bodies.into_iter().partition(|body| {
+                    body.routine == id && body.alternative >= Some(original.alternatives().len())
                 });
             for body in new {
                 let position = body.alternative.unwrap_or(0) - original.alternatives().len();
@@ -115,13 +120,15 @@ pub(super) fn obligations(bodies: &[BodyOutcome]) -> impl Iterator<Item = &Oblig
 
 /// But for the lack of a body, which is expected.
 fn failures(bodies: &[BodyOutcome]) -> impl Iterator<Item = (ObligationKind, Span)> {
-    let failed = obligations(bodies).filter(|it| it.failure().is_some());
-    failed.filter(|it| it.kind != ObligationKind::AliasCoverage).map(|it| (it.kind, it.span))
+    let failed = obligations(bodies).filter(|obligation| obligation.failure().is_some());
+    failed
+        .filter(|failed| failed.kind != ObligationKind::AliasCoverage)
+        .map(|failed| (failed.kind, failed.span))
 }
 
 /// The names of the routine and of those that it is recursive with, under any combination.
 fn recursion_group(program: &Program, id: RoutineId) -> Vec<String> {
     let reach = |from| dependencies(program, BTreeSet::from([from]), |_| true);
-    let members = reach(id).into_iter().filter(|&it| reach(it).contains(&id));
-    members.map(|it| program[it].name.clone()).collect()
+    let members = reach(id).into_iter().filter(|&other| reach(other).contains(&id));
+    members.map(|member| program[member].name.clone()).collect()
 }

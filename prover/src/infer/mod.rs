@@ -72,13 +72,15 @@ impl<'a> Problem<'a> {
     }
 
     fn by_analysis(&self) -> Vec<Annotation> {
-        let loops =
-            self.all_routines().flat_map(|(id, _)| analysis::facts(self.setting.program, id).loops);
-        loops
-            .flat_map(|(header, facts)| {
-                facts.into_iter().map(move |it| Annotation::invariant(header, it))
-            })
-            .collect()
+        let (program, mut found) = (self.setting.program, Vec::new());
+        for (id, _) in self.all_routines() {
+            for (header, facts) in analysis::facts(program, id).loops {
+                let scope = vcgen_specs::print::Scope::at(program, id, header);
+                let texts = facts.iter().flat_map(|fact| scope.print_annotation(fact));
+                found.extend(texts.map(|text| Annotation::invariant(header, text)));
+            }
+        }
+        found
     }
 
     fn is_spent(&self) -> bool {

@@ -1,9 +1,10 @@
 //! Abstract interpretation: what it finds, that runs agree with it, and that it ends.
 
-use vcgen_prover::analysis::{Facts, facts};
+use vcgen_prover::analysis::facts;
 use vcgen_runtime::{Ending, Event, Host, Settings, Start, Value, run};
 use vcgen_specs::calls::CallGraph;
-use vcgen_specs::program::{Correctness, Program, VarId};
+use vcgen_specs::print::Scope;
+use vcgen_specs::program::{Correctness, Expr, Program, VarId};
 use vcgen_specs::{Input, NoIncludes, Span, check, with_large_stack};
 
 fn accepted(text: &str) -> Program {
@@ -12,11 +13,28 @@ fn accepted(text: &str) -> Program {
     checked.program.unwrap_or_else(|| panic!("{:?}", checked.diagnostics))
 }
 
-/// Of the procedure `p`, or else of the top-level statements.
+struct Facts {
+    loops: Vec<(Span, Vec<String>)>,
+    statements: Vec<(Span, Option<Vec<String>>)>,
+}
+
+/// Of the procedure `p`, or else of the top-level statements, as text.
 fn analysed(text: &str) -> Facts {
     let program = accepted(text);
-    let procedure = program.routines().find(|it| it.1.name == "p").map(|it| it.0);
-    with_large_stack(|| facts(&program, procedure.unwrap_or(program.main)))
+    let procedure = program.routines().find(|(_, routine)| routine.name == "p");
+    let routine = procedure.map_or(program.main, |(id, _)| id);
+    with_large_stack(|| {
+        let print = |place, facts: Vec<Expr>| {
+            let scope = Scope::at(&program, routine, place);
+            facts.iter().map(|fact| scope.print(fact).unwrap()).collect()
+        };
+        let found = facts(&program, routine);
+        let loops = found.loops.into_iter().map(|(place, facts)| (place, print(place, facts)));
+        let statements = found.statements.into_iter();
+        let statements =
+            statements.map(|(place, facts)| (place, facts.map(|all| print(place, all))));
+        Facts { loops: loops.collect(), statements: statements.collect() }
+    })
 }
 
 fn heads(text: &str) -> Vec<String> {

@@ -62,6 +62,7 @@ pub fn check(root: Input, includes: &dyn Includes) -> Checked {
         (diagnostics, occurrences) = (checker.diagnostics, checker.occurrences);
         if !diagnostics.iter().any(is_error) {
             writes::infer(&mut checker.program);
+            checker.program.add_spare_variable();
             program = Some(checker.program);
         }
     }

@@ -1,11 +1,13 @@
 //! The checked program: names resolved, types known, effects computed. Nothing here is looked up
 //! by spelling, and every value of these types that `check` returns is free of static errors.
 
+mod build;
 mod expression;
 mod obligation;
 mod operator;
 mod routine;
 mod statement;
+mod structure;
 mod types;
 mod visit;
 

@@ -8,5 +8,6 @@ mod fuzzed;
 mod lint;
 mod load;
 mod parsing;
+mod print;
 mod promises;
 mod syntax;

@@ -15,7 +15,7 @@ use super::settings::{Settings, SettingsFile};
 use crate::programs::check_one;
 use crate::report::{Collector, Message, printable};
 use vcgen_prover::derive::{
-    Derivation, Finding, Gap, MOST_MISSING, Method, SolverFault, apply, derive,
+    Derivation, Gap, MOST_MISSING, Method, Resolution, SolverFault, apply, derive,
 };
 use vcgen_prover::verify::Options;
 
@@ -23,7 +23,7 @@ use vcgen_prover::verify::Options;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
-#[command(mut_arg("timeout", |it| it.help("The time limit for one obligation [default: 2]")))]
+#[command(mut_arg("timeout", |flag| flag.help("The time limit for one obligation [default: 2]")))]
 pub(super) struct Arguments {
     /// A file, or - for standard input
     file: PathBuf,
@@ -67,7 +67,7 @@ impl Arguments {
         collector: &mut Collector,
         output: &Output,
     ) -> io::Result<Exit> {
-        self.selection.unmatched(&[unit]).into_iter().for_each(|it| collector.add_error(it));
+        self.selection.unmatched(&[unit]).into_iter().for_each(|error| collector.add_error(error));
         if collector.has_errors() {
             return Ok(Exit::BadInput);
         }
@@ -82,16 +82,16 @@ impl Arguments {
         if derivations.is_empty() {
             output.aside("no alternative is missing\n");
         }
-        derivations.iter().for_each(|it| output.aside(printable(&account(unit, it))));
+        derivations.iter().for_each(|found| output.aside(printable(&account(unit, found))));
         if self.write && text != source.text() {
             match rewrite_file(&self.file, source, &text) {
                 Ok(()) => output.aside(printable(&format!("wrote {}\n", source.name))),
                 Err(message) => collector.add_error(Message::about_file(&source.name, message)),
             }
         }
-        let is_filled = |gap: &Gap| matches!(gap.finding, Finding::Derived(_));
+        let is_filled = |gap: &Gap| matches!(gap.resolution, Resolution::Derived(_));
         let is_whole =
-            |it: &Derivation| it.gaps.as_ref().is_some_and(|it| it.iter().all(is_filled));
+            |found: &Derivation| found.gaps.as_ref().is_some_and(|gaps| gaps.iter().all(is_filled));
         Ok(if derivations.iter().all(is_whole) { Exit::Success } else { Exit::NotProved })
     }
 }
@@ -117,9 +117,9 @@ fn account(
     text
 }
 
-fn describe(Gap { header, finding, exclusion }: &Gap) -> String {
-    let trouble = match finding {
-        Finding::Derived(method) => {
+fn describe(Gap { header, resolution, exclusion }: &Gap) -> String {
+    let trouble = match resolution {
+        Resolution::Derived(method) => {
             let how = match method {
                 Method::Same => "the main body serves",
                 Method::Skip => "there is nothing to do",
@@ -129,12 +129,15 @@ fn describe(Gap { header, finding, exclusion }: &Gap) -> String {
             };
             return format!("  {header} proved: {how}\n");
         }
-        Finding::Impossible(inputs) => {
-            let values: Vec<_> = inputs.iter().map(|(name, it)| format!("{name} = {it}")).collect();
+        Resolution::Impossible(inputs) => {
+            let values: Vec<_> =
+                inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
             let when = if values.is_empty() { "" } else { " when " };
             format!("no body can meet the contract{when}{}", values.join(", "))
         }
-        Finding::NotFound => "no candidate was proved".to_owned(),
+        Resolution::NotFound => "no candidate was proved".to_owned(),
     };
-    format!("  {header} left out: {trouble}\n    to exclude it, add `{exclusion}`\n")
+    let advice =
+        exclusion.as_ref().map(|text| format!("    to exclude it, add `requires {text}`\n"));
+    format!("  {header} left out: {trouble}\n{}", advice.unwrap_or_default())
 }

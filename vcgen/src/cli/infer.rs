@@ -3,7 +3,9 @@
 use std::io;
 use std::path::PathBuf;
 
-use vcgen_prover::analysis;
+use vcgen_prover::analysis::{self, Facts};
+use vcgen_specs::print::Scope;
+use vcgen_specs::program::Expr;
 use vcgen_specs::{CompilationUnit, FileId, lines};
 
 use super::exit::Exit;
@@ -44,7 +46,11 @@ pub(super) fn run(mut arguments: Arguments, output: &Output) -> io::Result<Exit>
     {
         arguments.selection.mode = arguments.selection.mode.or(settings.mode);
         let unit = program.unit();
-        arguments.selection.unmatched(&[unit]).into_iter().for_each(|it| collector.add_error(it));
+        arguments
+            .selection
+            .unmatched(&[unit])
+            .into_iter()
+            .for_each(|error| collector.add_error(error));
         if arguments.facts && !collector.has_errors() {
             output.print(printable(&facts(unit, &arguments.selection.only)))?;
         } else if !collector.has_errors() {
@@ -94,21 +100,21 @@ impl Arguments {
 /// The source, with a comment above each line on which a statement begins.
 fn facts(unit: CompilationUnit, only: &[String]) -> String {
     let source = &unit.sources[FileId::ROOT];
-    let list =
-        |facts: &[String]| if facts.is_empty() { "true".to_owned() } else { facts.join(" && ") };
     let mut comments = Vec::new();
     for routine in reported_routines(&[unit], only, None).remove(0) {
-        let facts = analysis::facts(unit.program, routine);
-        let states = facts.statements.iter();
-        comments.extend(states.map(|(span, it)| {
-            (*span, false, it.as_deref().map_or("unreachable".to_owned(), list))
-        }));
-        comments.extend(
-            facts
-                .loops
-                .iter()
-                .map(|(header, it)| (*header, true, format!("at the head: {}", list(it)))),
-        );
+        let list = |place, facts: &[Expr]| {
+            let scope = Scope::at(unit.program, routine, place);
+            let texts: Vec<_> = facts.iter().flat_map(|fact| scope.print(fact)).collect();
+            if texts.is_empty() { "true".to_owned() } else { texts.join(" && ") }
+        };
+        let Facts { loops, statements } = analysis::facts(unit.program, routine);
+        for (span, facts) in statements {
+            let text = facts.map_or("unreachable".to_owned(), |facts| list(span, &facts));
+            comments.push((span, false, text));
+        }
+        for (header, facts) in loops {
+            comments.push((header, true, format!("at the head: {}", list(header, &facts))));
+        }
     }
     comments.retain(|(span, ..)| span.file == FileId::ROOT);
     comments.sort_by_key(|&(span, is_head, _)| (span.start, is_head));
@@ -117,7 +123,7 @@ fn facts(unit: CompilationUnit, only: &[String]) -> String {
     for (number, line) in (1..).zip(lines::split(source.text())) {
         let indent = &line[..line.len() - line.trim_start().len()];
         while let Some((_, _, text)) =
-            comments.next_if(|it| unit.sources.position(it.0).line == number)
+            comments.next_if(|comment| unit.sources.position(comment.0).line == number)
         {
             listing += &format!("{indent}// {text}\n");
         }

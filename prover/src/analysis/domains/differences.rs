@@ -106,7 +106,8 @@ impl Lattice for Differences {
             let distance = value.add(-i128::from(other != ONE), &Linear::of(other))?;
             Some((self.maximum(&distance), self.maximum(&distance.negated())))
         };
-        let all: Vec<_> = (0..self.0.len()).map(|it| bounds(it).unwrap_or_default()).collect();
+        let all: Vec<_> =
+            (0..self.0.len()).map(|dimension| bounds(dimension).unwrap_or_default()).collect();
         for (other, (above, below)) in all.into_iter().enumerate() {
             (self.0[dimension][other], self.0[other][dimension]) = (above, below);
         }
@@ -120,7 +121,7 @@ impl Lattice for Differences {
                 self.restrict(x, y, Some(form.factor(ONE)))?;
             }
             for (factor, x, y, rest) in splits(&form).take(MOST_SPLITS) {
-                self.restrict(y, x, self.maximum(&rest).map(|it| it.div_euclid(factor)))?;
+                self.restrict(y, x, self.maximum(&rest).map(|most| most.div_euclid(factor)))?;
             }
         }
         Ok(())

@@ -49,7 +49,10 @@ impl Lattice for Equalities {
         let size = self.size;
         let raised = |row: &Linear| row.moved(|dimension| dimension + size);
         let mut both = Self { size: 2 * size, rows: other.rows.iter().map(raised).collect() };
-        self.rows.iter().filter_map(|row| raised(row).add(1, row)).for_each(|it| both.insert(&it));
+        self.rows
+            .iter()
+            .filter_map(|row| raised(row).add(1, row))
+            .for_each(|row| both.insert(&row));
         both.rows.retain(|row| row.leading().is_some_and(|(pivot, _)| pivot < size));
         self.rows = both.rows;
     }

@@ -55,7 +55,8 @@ impl Lattice for Intervals {
                 let most = rest.and_then(|rest| self.maximum(&rest));
                 let bounds = &mut self.0[dimension];
                 let side = usize::from(factor < 0);
-                bounds[side] = tighter(bounds[side], most.map(|it| it.div_euclid(factor.abs())));
+                bounds[side] =
+                    tighter(bounds[side], most.map(|most| most.div_euclid(factor.abs())));
                 if sum(bounds[0], bounds[1]).is_some_and(|width| width < 0) {
                     return Err(Empty);
                 }

@@ -49,13 +49,13 @@ impl Product {
     /// The same inequality in other variables, by the equalities.
     fn restated(&self, constraint: &Constraint) -> Option<Constraint> {
         let Constraint::NotNegative(form) = constraint else { return None };
-        self.equalities.reduce(form).filter(|it| it != form).map(Constraint::NotNegative)
+        self.equalities.reduce(form).filter(|reduced| reduced != form).map(Constraint::NotNegative)
     }
 
     /// One round of exchange.
     pub(in crate::analysis) fn reduce(&mut self) -> Result<(), Empty> {
-        self.equalities.constraints().iter().try_for_each(|it| self.tell(it))?;
-        self.differences.constraints().iter().try_for_each(|it| self.tell(it))?;
+        self.equalities.constraints().iter().try_for_each(|fact| self.tell(fact))?;
+        self.differences.constraints().iter().try_for_each(|fact| self.tell(fact))?;
         for bound in self.intervals.constraints() {
             // A bound that parity keeps the variable from reaching moves inward.
             if let Constraint::NotNegative(form) = &bound
@@ -102,13 +102,13 @@ impl Lattice for Product {
     }
 
     fn assume(&mut self, constraint: &Constraint) -> Result<(), Empty> {
-        self.restated(constraint).iter().try_for_each(|it| self.tell(it))?;
+        self.restated(constraint).iter().try_for_each(|fact| self.tell(fact))?;
         self.tell(constraint)?;
         self.reduce()
     }
 
     fn entails(&self, constraint: &Constraint) -> bool {
-        let follows = |it| each!(part = self => part.entails(it)).contains(&true);
+        let follows = |fact| each!(part = self => part.entails(fact)).contains(&true);
         let restated = self.restated(constraint);
         follows(constraint) || restated.as_ref().is_some_and(follows)
     }

@@ -69,7 +69,7 @@ impl<const MODULUS: i128> Lattice for Residues<MODULUS> {
 
     fn entails(&self, constraint: &Constraint) -> bool {
         match constraint {
-            Constraint::Even(form) => self.value(form).is_some_and(|it| it % 2 == 0),
+            Constraint::Even(form) => self.value(form).is_some_and(|value| value % 2 == 0),
             Constraint::Zero(form) => MODULUS == 0 && self.value(form) == Some(0),
             Constraint::NotNegative(form) => MODULUS == 0 && self.value(form) >= Some(0),
         }

@@ -1,0 +1,154 @@
+//! Statements, one on a line.
+
+use super::printer::{Printed, Printer};
+use super::scope::Unprintable;
+use crate::program::{Block, Expr, Loop, LoopKind, Role, Stmt, StmtKind, VarId};
+
+impl Printer<'_> {
+    pub(super) fn block(&mut self, block: &Block) -> Printed {
+        self.braces(block, None)
+    }
+
+    /// The value is that of a `do` block.
+    pub(super) fn braces(&mut self, block: &Block, value: Option<&Expr>) -> Printed {
+        let outer = self.bound.len();
+        self.put("{").depth += 1;
+        for (count, statement) in (1..).zip(&block.statements) {
+            self.new_line().statement(statement)?;
+            let ends_in_block = matches!(
+                statement.kind,
+                StmtKind::Block(_)
+                    | StmtKind::If { .. }
+                    | StmtKind::Switch { .. }
+                    | StmtKind::Loop(_)
+            );
+            if !ends_in_block && (count < block.statements.len() || value.is_some()) {
+                self.put(";");
+            }
+        }
+        match value {
+            Some(value) => self.new_line().put("yield ").expression(value)?,
+            None if block.statements.is_empty() => self.new_line().end("skip")?,
+            None => {}
+        }
+        self.bound.truncate(outer);
+        self.depth -= 1;
+        self.new_line().end("}")
+    }
+
+    fn statement(&mut self, statement: &Stmt) -> Printed {
+        let scope = self.scope;
+        match &statement.kind {
+            StmtKind::Declare { variable, value } => {
+                let declared = &scope[*variable];
+                self.put(if declared.is_ghost { "ghost " } else { "" });
+                self.put(if declared.role == Role::Constant { "const " } else { "var " });
+                match value {
+                    Some(value) => self.put(&declared.name).put(" = ").expression(value)?,
+                    None => self.end(&format!("{}: {}", declared.name, declared.ty))?,
+                }
+                self.declare(*variable)
+            }
+            StmtKind::DeclareArray { variable, lengths, literal } => {
+                let declared = &scope[*variable];
+                self.put(if declared.is_ghost { "ghost array" } else { "array" });
+                self.subscripts(lengths)?;
+                self.put(&format!(" {}: {}", declared.name, declared.ty.scalar()));
+                if let Some((shape, elements)) = literal {
+                    self.put(" = ").rows(shape, &mut elements.iter())?;
+                }
+                self.declare(*variable)
+            }
+            StmtKind::DeclareRoutine(id) => {
+                Err(Unprintable::NestedRoutine(scope.program[*id].name.clone()))
+            }
+            StmtKind::Assign { place, value } => {
+                self.reference(&place.reference)?;
+                let mut ty = scope[place.reference.variable].ty.scalar();
+                for &field in &place.fields {
+                    self.put(".").put(&ty.fields()[field].name);
+                    ty = &ty.fields()[field].ty;
+                }
+                self.put(" := ").expression(value)
+            }
+            StmtKind::Call(call) => self.call(call),
+            StmtKind::Block(block) => self.block(block),
+            StmtKind::If { condition, then, otherwise } => {
+                self.put("if ").expression(condition)?;
+                self.put(" ").block(then)?;
+                otherwise.iter().try_for_each(|block| match &block.statements[..] {
+                    [only @ Stmt { kind: StmtKind::If { .. }, .. }] => {
+                        self.put(" else ").statement(only)
+                    }
+                    _ => self.put(" else ").block(block),
+                })
+            }
+            StmtKind::Switch { subject, cases, default } => {
+                self.put("switch ").expression(subject)?;
+                self.put(" {").depth += 1;
+                for case in cases {
+                    self.new_line().put("case ").list(&case.values, Self::expression)?;
+                    self.put(" ").block(&case.block)?;
+                }
+                default
+                    .iter()
+                    .try_for_each(|block| self.new_line().put("default ").block(block))?;
+                self.depth -= 1;
+                self.new_line().end("}")
+            }
+            StmtKind::Loop(looped) => self.repetition(looped),
+            StmtKind::Break => self.end("break"),
+            StmtKind::Continue => self.end("continue"),
+            StmtKind::Return => self.end("return"),
+            StmtKind::Assert(claim) => self.put("assert ").expression(claim),
+            StmtKind::Assume(fact) => self.put("assume ").expression(fact),
+            StmtKind::Havoc(names) => {
+                self.put("havoc ").list(names.iter().copied(), Self::variable)
+            }
+            StmtKind::Error(message) => self.put("error ").expression(message),
+            StmtKind::Print(value) => self.put("print ").expression(value),
+        }
+    }
+
+    fn declare(&mut self, variable: VarId) -> Printed {
+        self.bound.push((variable, self.scope[variable].name.clone()));
+        Ok(())
+    }
+
+    fn rows(&mut self, shape: &[usize], elements: &mut std::slice::Iter<Expr>) -> Printed {
+        let Some((&length, inner)) = shape.split_first() else {
+            return elements.next().map_or(Ok(()), |element| self.expression(element));
+        };
+        self.put("[").list(0..length, |this, _| this.rows(inner, elements))?;
+        self.end("]")
+    }
+
+    fn repetition(&mut self, looped: &Loop) -> Printed {
+        let (outer, scope) = (self.bound.len(), self.scope);
+        let variant = match &looped.kind {
+            LoopKind::While { guard, variant } => {
+                self.put("while ").expression(guard)?;
+                variant.as_ref()
+            }
+            LoopKind::For { index, low, high, step } => {
+                self.put("for ").put(&scope[*index].name).put(" in ").expression(low)?;
+                self.put("..").expression(high)?;
+                step.iter().try_for_each(|step| self.put(" step ").expression(step))?;
+                self.declare(*index)?;
+                None
+            }
+        };
+        self.depth += 1;
+        for invariant in &looped.invariants {
+            self.new_line().put("invariant ").expression(&invariant.condition)?;
+        }
+        if let Some(variant) = variant {
+            self.new_line().put("variant ").list(&variant.components, Self::expression)?;
+        }
+        self.depth -= 1;
+        let has_clauses = variant.is_some() || !looped.invariants.is_empty();
+        if has_clauses { self.new_line() } else { self.put(" ") }.block(&looped.body)?;
+        self.bound.truncate(outer);
+        Ok(())
+    }
+}
