@@ -19,6 +19,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_limit_is_a_timeout_and_the_rest_go_on,
         a_closed_pipe_changes_no_exit_code,
         a_report_that_cannot_be_written_is_exit_3,
+        a_refused_thread_is_exit_3,
         a_limit_on_addresses_leaves_room_for_the_deepest_nesting,
         under_any_limit_on_addresses_a_run_is_right_or_exit_3,
     ]
@@ -142,6 +143,15 @@ fn a_closed_pipe_changes_no_exit_code() {
 fn a_report_that_cannot_be_written_is_exit_3() {
     let run = Sandbox::of("skip").shell("trap '' XFSZ; ulimit -f 0; vcgen check a.acl > report");
     run.exits(3).complains("cannot write to standard output");
+}
+
+/// No system grants so large a stack to the threads that name no size.
+fn a_refused_thread_is_exit_3() {
+    let sandbox = Sandbox::new().with("job", r#"{"uri": "", "buffers": {}}"#);
+    for command in ["lsp", "lsp-prover"] {
+        let line = format!("export RUST_MIN_STACK={}; vcgen {command} < job", usize::MAX / 4);
+        sandbox.shell(&line).exits(3).complains("refused a thread");
+    }
 }
 
 /// So tight that only the smallest stack is taken.
