@@ -14,6 +14,8 @@ use walkdir::WalkDir;
 
 use crate::report::{Collector, Message, Warning, tidy};
 
+pub(crate) const SETTINGS: &str = "vcgen.toml";
+
 const STANDARD_INPUT: &str = "<stdin>";
 
 /// The path itself or, for a folder, every `.acl` file below it, in sorted order.
@@ -176,15 +178,18 @@ impl Includes for Disk {
         // A text that is in no file includes from the current folder.
         let includer = self.paths.borrow().get(&from.identity).cloned().unwrap_or_default();
         let path = includer.with_file_name(included);
-        // Opening a pipe or reading a terminal could wait for ever.
-        if !fs::metadata(&path).map_err(|error| cause(&error))?.is_file() {
-            return Err("it is not a regular file".to_owned());
-        }
+        require_regular_file(&path).map_err(|error| cause(&error))?;
         let real = real_path(&path);
         let beside = tidy(&Path::new(&from.name).with_file_name(included));
         let shown = if real_path(&beside) == real { &beside } else { &real };
         self.read_file(&path, shown).map_err(|error| cause(&error))
     }
+}
+
+/// Opening a pipe or reading a terminal could wait for ever.
+pub(crate) fn require_regular_file(path: &Path) -> io::Result<()> {
+    let is_regular = fs::metadata(path)?.is_file();
+    if is_regular { Ok(()) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
 /// The same for every spelling of a path. A pipe keeps the name that it is given.
@@ -204,7 +209,7 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 }
 
 /// One byte past the limit is enough for the checker to refuse the file.
-fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
+pub(crate) fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)

@@ -7,7 +7,8 @@ use super::exit::Exit;
 use super::flags::Selection;
 use super::proving::Proving;
 use super::settings::{Settings, SettingsFile};
-use crate::{Verifier, lsp};
+use crate::lsp;
+use crate::verifier::Verifier;
 
 /// The hidden subcommand.
 pub(super) const PROVER: &str = "lsp-prover";

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::flags::{Seconds, Selection};
 use super::settings::Settings;
-use crate::Verifier;
+use crate::verifier::Verifier;
 
 #[derive(Default, clap::Args)]
 pub(super) struct Proving {

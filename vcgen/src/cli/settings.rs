@@ -11,10 +11,8 @@ use vcgen_specs::lines;
 use vcgen_specs::syntax::decode;
 
 use super::flags::{Denial, Mode, Seconds};
-use crate::files::{cause, unreadable};
+use crate::files::{SETTINGS, require_regular_file, unreadable};
 use crate::report::Message;
-
-const FILE_NAME: &str = "vcgen.toml";
 
 #[derive(clap::Args)]
 pub(super) struct SettingsFile {
@@ -48,21 +46,13 @@ impl SettingsFile {
     pub(super) fn read(&self) -> Result<Settings, Box<Message>> {
         let Some(path) = self.path() else { return Ok(Settings::default()) };
         let name = path.to_string_lossy();
-        let refuse = |why| Message::about_file(&name, format!("cannot read `{name}`: {why}"));
-        // Opening a pipe could wait for ever.
-        if !fs::metadata(&path).map_err(|error| unreadable(&path, &error))?.is_file() {
-            return Err(refuse("it is not a regular file".to_owned()).into());
-        }
-        let decoded = decode(&fs::read(&path).map_err(|error| refuse(cause(&error)))?);
+        let bytes = require_regular_file(&path).and_then(|()| fs::read(&path));
+        let decoded = decode(&bytes.map_err(|error| unreadable(&path, &error))?);
         // TOML does not end a line at a lone CR, as source files may.
         let text = decoded.text.replace("\r\n", "\n").replace('\r', "\n");
         if let Some(problem) = decoded.problem {
-            return Err(error_at(
-                &name,
-                &text,
-                text.len(),
-                &format!("{problem}; save it as UTF-8"),
-            ));
+            let what = format!("{problem}; save it as UTF-8");
+            return Err(error_at(&name, &text, text.len(), &what));
         }
         let mut settings = parse(&name, &text)?;
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -76,7 +66,7 @@ impl SettingsFile {
 /// The path is relative, so that reports name files alike in every checkout.
 fn find() -> Option<PathBuf> {
     let depth = env::current_dir().ok()?.ancestors().count();
-    let mut candidates = (0..depth).map(|up| Path::new(&"../".repeat(up)).join(FILE_NAME));
+    let mut candidates = (0..depth).map(|up| Path::new(&"../".repeat(up)).join(SETTINGS));
     // A dangling link counts: to pass over it would drop its denials in silence.
     candidates.find(|path| path.symlink_metadata().is_ok())
 }

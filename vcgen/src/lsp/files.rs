@@ -2,15 +2,15 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
 use serde::{Deserialize, Serialize};
-use vcgen_specs::{Includes, Input, MAX_FILE_SIZE, SourceFile};
+use vcgen_specs::{Includes, Input, SourceFile};
 
 use super::uris::{file_uri, name_of, real_name};
+use crate::files::{cause, read_bounded, require_regular_file};
 
 /// By URI. Through links, several may hold one file, each with a text of its own.
 pub(super) type Buffers = BTreeMap<String, Buffer>;
@@ -84,7 +84,9 @@ impl<'a> Reader<'a> {
         let name = real_name(path);
         let mut holders = self.buffers.values().filter(|buffer| buffer.name == name);
         let Some(first) = holders.next() else {
-            return Ok(Input { identity: name.clone(), name, bytes: read_regular_file(path)? });
+            let read = require_regular_file(path).and_then(|()| read_bounded(File::open(path)?));
+            let bytes = read.map_err(|error| cause(&error))?;
+            return Ok(Input { identity: name.clone(), name, bytes });
         };
         if holders.any(|other| other.text != first.text) {
             return Err("it is open under several paths, and their texts differ".to_owned());
@@ -118,15 +120,4 @@ impl FilesRead {
         self.0.keys().for_each(|origin| drop(reader.open(origin)));
         reader.into_files_read().0 == self.0
     }
-}
-
-/// Opening a pipe could wait for ever.
-fn read_regular_file(path: &Path) -> Result<Vec<u8>, String> {
-    if !fs::metadata(path).map_err(|error| error.kind().to_string())?.is_file() {
-        return Err("it is not a regular file".to_owned());
-    }
-    let mut bytes = Vec::new();
-    let read = |file: File| file.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes);
-    File::open(path).and_then(read).map_err(|error| error.kind().to_string())?;
-    Ok(bytes)
 }

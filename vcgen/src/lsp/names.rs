@@ -11,6 +11,7 @@ use super::files::{Buffer, Origin, Reader};
 use super::navigation;
 use super::uris::{name_of, real_name};
 use super::workspace::Workspace;
+use crate::files::is_source;
 
 pub(super) fn references(
     workspace: &Workspace,
@@ -102,9 +103,7 @@ fn possible_users(workspace: &Workspace, own: &str) -> BTreeSet<String> {
     let folders = BTreeSet::from_iter(&workspace.folders).into_iter();
     let entries =
         folders.flat_map(|folder| WalkDir::new(folder).into_iter().filter_entry(is_shown));
-    let sources = entries.flatten().filter(|entry| {
-        entry.path().extension().is_some_and(|end| end.eq_ignore_ascii_case("acl"))
-    });
+    let sources = entries.flatten().filter(|entry| is_source(entry.path()));
     let open = workspace.buffers.values().map(|buffer| buffer.name.clone());
     let names = sources.map(|entry| real_name(entry.path())).chain(open);
     names.filter(|name| name != own).collect()

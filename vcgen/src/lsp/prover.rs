@@ -16,8 +16,8 @@ use super::analysis::{Analysis, general_error};
 use super::decorations::{BROKEN, Decorations};
 use super::files::{Buffers, Origin, Reader};
 use super::fixes::Fix;
-use crate::Verifier;
 use crate::faults::refused_thread;
+use crate::verifier::Verifier;
 
 /// When the proofs take longer than this, a quick pass runs beside them, so that one hard body does
 /// not keep the others pending. It does not run first, since the cache keeps each timeout apart.

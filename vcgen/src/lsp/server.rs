@@ -18,11 +18,10 @@ use super::requests;
 use super::transport::{listen, send};
 use super::uris::name_of;
 use super::workspace::Workspace;
+use crate::files::SETTINGS;
 
 /// How long typing must pause before proofs start.
 const PAUSE: Duration = Duration::from_millis(150);
-
-const SETTINGS: &str = "vcgen.toml";
 
 const OPEN: &str = "textDocument/didOpen";
 const CHANGE: &str = "textDocument/didChange";

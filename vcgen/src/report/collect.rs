@@ -17,12 +17,7 @@ use super::model::{
 
 #[derive(Default)]
 pub(crate) struct Collector {
-    files: Vec<String>,
-    errors: Vec<Message>,
-    warnings: Vec<Warning>,
-    assumptions: Vec<Assumption>,
-    rests_on: Vec<Premise>,
-    bodies: Vec<Body>,
+    report: Report,
     texts: Texts,
     /// By file identity, offset and message, since several programs can include one file.
     reported: FxHashSet<(String, u32, String)>,
@@ -30,19 +25,19 @@ pub(crate) struct Collector {
 
 impl Collector {
     pub(crate) fn add_file(&mut self, name: &str) {
-        self.files.push(name.to_owned());
+        self.report.files.push(name.to_owned());
     }
 
     pub(crate) fn add_error(&mut self, error: Message) {
-        self.errors.push(error);
+        self.report.errors.push(error);
     }
 
     pub(crate) fn add_warning(&mut self, warning: Warning) {
-        self.warnings.push(warning);
+        self.report.warnings.push(warning);
     }
 
     pub(crate) fn has_errors(&self) -> bool {
-        !self.errors.is_empty()
+        !self.report.errors.is_empty()
     }
 
     pub(crate) fn add_diagnostic(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
@@ -68,9 +63,9 @@ impl Collector {
         };
         let message = Message::at(&locate(sources, primary.span), explanation);
         match *severity {
-            Severity::Error => self.errors.push(message),
+            Severity::Error => self.report.errors.push(message),
             Severity::Warning { code } => {
-                self.warnings.push(Warning { code: code.into(), message })
+                self.report.warnings.push(Warning { code: code.into(), message })
             }
         }
     }
@@ -88,21 +83,21 @@ impl Collector {
                 reported.alias_matrix = AliasMatrix::new(unit, body.routine, siblings);
                 self.add_assumptions(unit.sources, &unit.program[body.routine], |_| true);
             }
-            self.bodies.push(reported);
+            self.report.bodies.push(reported);
         }
         outcome.warnings.iter().for_each(|warning| self.add_diagnostic(unit.sources, warning));
         outcome.premises.iter().for_each(|premise| self.add_premise(unit, premise));
     }
 
     fn add_premise(&mut self, unit: &CompilationUnit, premise: &verify::Premise) {
-        let (routine, known) = (&unit.program[premise.routine], self.assumptions.len());
+        let (routine, known) = (&unit.program[premise.routine], self.report.assumptions.len());
         self.add_assumptions(unit.sources, routine, |span| premise.covers(span));
-        let assumes = self.assumptions.len() > known;
+        let assumes = self.report.assumptions.len() > known;
         let failed = premise.failed.iter().map(|body| self.body(unit, body));
         let failures: Vec<_> = failed.flat_map(|body| body.obligations).collect();
         if assumes || !failures.is_empty() || premise.reliance == Some(Reliance::Trusted) {
             let if_tried = (premise.reliance == Some(Reliance::Tried)).then_some(Status::Proved);
-            self.rests_on.push(Premise {
+            self.report.rests_on.push(Premise {
                 name: routine.name.clone(),
                 location: locate(unit.sources, routine.name_span),
                 status: failures.iter().map(|failure| failure.status).max().or(if_tried),
@@ -118,9 +113,10 @@ impl Collector {
         routine: &Routine,
         counts: impl Fn(Span) -> bool,
     ) {
+        let all = &mut self.report.assumptions;
         let mut add = |kind, span| {
             if counts(span) {
-                self.assumptions.push(Assumption { kind, location: locate(sources, span) });
+                all.push(Assumption { kind, location: locate(sources, span) });
             }
         };
         if routine.kind == (RoutineKind::Procedure { partial: true }) {
@@ -135,40 +131,21 @@ impl Collector {
     }
 
     /// The report of a run that proves nothing.
-    pub(crate) fn into_checked(self) -> (Report, Texts) {
-        self.finish(None, None)
+    pub(crate) fn into_checked(mut self) -> (Report, Texts) {
+        self.report.version = VERSION;
+        self.report.result = if self.has_errors() { Verdict::Error } else { Verdict::Checked };
+        (self.report, self.texts)
     }
 
     pub(crate) fn into_verified(self, mode: Correctness, solver: String) -> (Report, Texts) {
-        let mode = match mode {
+        let (mut report, texts) = self.into_checked();
+        report.mode = Some(match mode {
             Correctness::Total => Mode::Total,
             Correctness::Partial => Mode::Partial,
-        };
-        let (mut report, texts) = self.finish(Some(mode), Some(solver));
+        });
+        report.solver = Some(solver);
         report.judge();
         (report, texts)
-    }
-
-    fn finish(self, mode: Option<Mode>, solver: Option<String>) -> (Report, Texts) {
-        let Self { files, errors, warnings, assumptions, rests_on, bodies, texts, .. } = self;
-        let result = if errors.is_empty() { Verdict::Checked } else { Verdict::Error };
-        (
-            Report {
-                version: VERSION,
-                mode,
-                solver,
-                result,
-                shard: None,
-                denied: Vec::new(),
-                files,
-                errors,
-                warnings,
-                assumptions,
-                rests_on,
-                bodies,
-            },
-            texts,
-        )
     }
 
     fn body(&mut self, unit: &CompilationUnit, body: &BodyOutcome) -> Body {

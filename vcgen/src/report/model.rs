@@ -13,7 +13,7 @@ pub(super) const NO_ALIASING: &str = "no aliasing";
 pub(crate) const VERSION: u32 = 1;
 
 /// What `vcgen verify` or `vcgen check` found.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Report {
     pub(crate) version: u32,
@@ -91,7 +91,7 @@ pub enum Mode {
     Partial,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
@@ -99,6 +99,7 @@ pub(crate) enum Verdict {
     /// No proof was asked for, and there is no static error.
     Checked,
     Failed,
+    #[default]
     Error,
 }
 

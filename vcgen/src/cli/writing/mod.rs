@@ -11,7 +11,7 @@ use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::files::{FileIdentity, Inputs, cause, is_source};
+use crate::files::{FileIdentity, Inputs, SETTINGS, cause, is_source};
 use crate::report::Message;
 
 /// How many symbolic links a path may pass through, as on Linux.
@@ -37,9 +37,8 @@ impl Destination {
         let identity = existing.as_ref().map(FileIdentity::of);
         let streams =
             [FileIdentity::of_stream(io::stdout()), FileIdentity::of_stream(io::stderr())];
-        let is_settings = |path: &Path| {
-            path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("vcgen.toml"))
-        };
+        let is_settings =
+            |path: &Path| path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(SETTINGS));
         let refusal = if identity.is_some_and(|file| inputs.contains(file)) {
             "it is an input of this run"
         } else if is_source(given) || is_source(&path) {
