@@ -1,7 +1,4 @@
-mod allocator;
-
-#[global_allocator]
-static ALLOCATOR: allocator::Allocator = allocator::Allocator;
+use vcgen_allocator as _;
 
 fn main() -> std::process::ExitCode {
     vcgen::cli::main()

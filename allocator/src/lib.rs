@@ -1,4 +1,6 @@
 //! An allocator that ends the process with a plain error when memory runs out.
+//!
+//! It is a crate of its own so that it is optimised where `vcgen` is not. Only `main.rs` links it.
 
 use std::alloc::{GlobalAlloc, Layout};
 
@@ -8,8 +10,11 @@ use mimalloc::MiMalloc;
 const COMPLAINT: &str =
     "error: vcgen ran out of memory; raise the limit (`ulimit -v`), or lower `--jobs`\n";
 
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
 /// Rust itself would abort, which leaves no exit code.
-pub(crate) struct Allocator;
+struct Allocator;
 
 // SAFETY: each method passes its arguments to `MiMalloc`, and returns what that does.
 unsafe impl GlobalAlloc for Allocator {
