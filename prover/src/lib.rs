@@ -5,7 +5,6 @@
 pub mod analysis;
 pub mod conditions;
 pub mod derive;
-pub mod execute;
 pub mod infer;
 pub mod lower;
 pub mod refute;

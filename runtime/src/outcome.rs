@@ -1,9 +1,10 @@
 //! How a run ends.
 
-use super::Value;
 use vcgen_specs::Span;
 use vcgen_specs::aliases::{BodyChoice, Combination};
 use vcgen_specs::program::{ObligationKind, RoutineId, Type};
+
+use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub struct Outcome {

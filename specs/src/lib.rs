@@ -25,5 +25,5 @@ pub use format::format;
 pub use load::{Includes, Input, Loaded, MAX_FILE_SIZE, NoIncludes, load};
 pub use recheck::recheck;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
-pub use stack::{NoStack, spawn_if_room, stack_size, with_large_stack};
+pub use stack::{NoStack, spawn_if_room, with_large_stack};
 pub use unit::CompilationUnit;

@@ -1,21 +1,16 @@
 //! Room for the passes that recurse over trees and terms.
 
-use std::cell::Cell;
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::{fmt, panic, ptr};
 
 /// Only the part that is used takes memory.
 const LARGEST: usize = 512 << 20;
 
-/// Half of it holds the deepest tree, and the interpreter's calls may take the other half.
+/// Twice what the deepest tree needs.
 const SMALLEST: usize = 64 << 20;
 
 /// A thread needs a little besides its stack, or it aborts as it starts.
 const MARGIN: usize = 16 << 20;
-
-thread_local! {
-    static SIZE: Cell<usize> = const { Cell::new(LARGEST) };
-}
 
 /// What [`with_large_stack`] unwinds with when the system refuses even the smallest stack.
 #[derive(Debug)]
@@ -58,21 +53,12 @@ pub fn spawn_if_room<'scope, T: Send + 'scope>(
     sizes_to_spare().find_map(|size| spawn(scope, size, work))
 }
 
-/// Of this thread's stack, in bytes.
-pub fn stack_size() -> usize {
-    SIZE.get()
-}
-
 fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     size: usize,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Option<ScopedJoinHandle<'scope, T>> {
-    let start = move || {
-        SIZE.set(size);
-        work()
-    };
-    thread::Builder::new().stack_size(size).spawn_scoped(scope, start).ok()
+    thread::Builder::new().stack_size(size).spawn_scoped(scope, work).ok()
 }
 
 /// Largest first. Each leaves most of the free addresses to the heap and to other threads.

@@ -1,11 +1,10 @@
 //! Bodies that are never offered. Proving one shows something about the contract.
 
-use vcgen_runtime::Value;
+use vcgen_runtime::{Value, read_value};
 use vcgen_specs::program::{Block, Expr, ExprKind, Role, StmtKind, Type};
 
 use super::candidates::Body;
 use super::overlap::{Overlap, assign};
-use crate::execute::read_value;
 
 /// The inputs of a real run, by name, as its counterexample shows them.
 pub(super) type Inputs = Vec<(String, String)>;
@@ -48,7 +47,7 @@ pub(super) fn no_result_fits<'p>(overlap: &'p Overlap, inputs: &Inputs) -> Body<
 /// That the expression has this value. Procedures cannot be compared, and are left open.
 fn equations(expr: Expr, value: &Value) -> Vec<Expr> {
     let literal = match value {
-        Value::Int(number) => Expr::int(number.clone()),
+        Value::Int(number) => Expr::int(number.to_big()),
         Value::Bool(truth) => Expr::bool(*truth),
         Value::String(text) => Expr::new(Type::String, ExprKind::String(text.to_string())),
         Value::Procedure(_) => return Vec::new(),

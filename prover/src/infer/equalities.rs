@@ -6,13 +6,12 @@ use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
-use vcgen_runtime::{self as run, Event, Host, Settings, Value};
+use vcgen_runtime::{self as run, Draws, Event, Host, Settings, Value};
 use vcgen_specs::Span;
 use vcgen_specs::program::{Program, Type, VarId};
 
 use super::measures::sum_text;
 use super::{Annotation, Problem};
-use crate::execute::Draws;
 use crate::lower::{Task, cases};
 use crate::refute::Entry;
 
@@ -38,9 +37,7 @@ struct Recorder<'a> {
 
 impl Host for Recorder<'_> {
     fn havoc(&mut self, _: Span, variable: VarId, current: &Value) -> Value {
-        self.draws
-            .value(&self.program[variable].ty, current.lengths())
-            .unwrap_or_else(|| current.clone())
+        self.draws.replacement(variable, current)
     }
 
     fn observe(&mut self, event: Event, depth: usize) -> bool {
@@ -53,7 +50,7 @@ impl Host for Recorder<'_> {
                     .filter(|(name, _)| self.program[*name].span.start < header.end);
                 let numbers = declared.filter_map(|(name, value)| match value {
                     Value::Int(number) if number.bits() < 32 => {
-                        Some((self.program[name].name.clone(), number))
+                        Some((self.program[name].name.clone(), number.to_big()))
                     }
                     _ => None,
                 });
@@ -87,14 +84,14 @@ pub(super) fn by_runs(problem: &Problem) -> Vec<Annotation> {
             let inputs = inputs.filter(|it| !program[it.0].role.is_constant()).filter_map(
                 |(name, address)| match &start.cells[address.cell] {
                     Value::Int(number) if program[name].role != vcgen_specs::program::Role::Out => {
-                        Some((format!("old({})", program[name].name), number.clone()))
+                        Some((format!("old({})", program[name].name), number.to_big()))
                     }
                     _ => None,
                 },
             );
             let inputs = &inputs.collect();
             let mut recorder = Recorder { program, draws, inputs, states: BTreeMap::new() };
-            run::run(program, &setting.calls, &start, &settings, &mut recorder);
+            run::run(&setting.executable, &start, &settings, &mut recorder);
             recorder
                 .states
                 .into_iter()

@@ -25,6 +25,7 @@ mod visits;
 
 use rustc_hash::FxHashMap;
 use vcgen_logic::{Symbol, Term, Terms, Theory};
+use vcgen_runtime::Executable;
 use vcgen_specs::Sources;
 use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{
@@ -47,6 +48,7 @@ pub struct Setting<'p> {
     pub program: &'p Program,
     pub sources: &'p Sources,
     pub calls: CallGraph,
+    pub executable: Executable<'p>,
     pub correctness: Correctness,
     pub short_cuts: ShortCuts,
 }
@@ -67,6 +69,7 @@ impl<'p> Setting<'p> {
             program,
             sources,
             calls: CallGraph::new(program),
+            executable: Executable::new(program),
             correctness: mode,
             short_cuts: ShortCuts::Usual,
         }

@@ -23,14 +23,14 @@ impl Entry<'_> {
         let mut addresses: Vec<Option<Address>> = vec![None; inputs.len()];
         for position in order {
             let overlapping = |is_alike: bool| {
-                let fits = |it: usize| {
-                    (is_array(it) == is_array(position)) == is_alike
-                        && self.combination.overlap(inputs[it], inputs[position])
+                let fits = |other: usize| {
+                    (is_array(other) == is_array(position)) == is_alike
+                        && self.combination.overlap(inputs[other], inputs[position])
                 };
                 addresses
                     .iter()
                     .enumerate()
-                    .find_map(|(it, address)| address.clone().filter(|_| fits(it)))
+                    .find_map(|(other, address)| address.clone().filter(|_| fits(other)))
             };
             addresses[position] = Some(match (overlapping(true), overlapping(false)) {
                 (Some(twin), _) => twin,

@@ -5,13 +5,13 @@ mod counterexample;
 mod layout;
 mod model;
 mod random;
+mod reached;
 mod shrink;
-mod tour;
 mod trial;
 
 pub use counterexample::Counterexample;
 pub use model::{Reader, probe};
-pub use tour::Tour;
+pub use reached::Reached;
 
 use vcgen_logic::{Probe, Term};
 use vcgen_solver::Model;

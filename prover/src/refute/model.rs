@@ -3,13 +3,12 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use vcgen_logic::{self as logic, Probe, Term, Terms};
-use vcgen_runtime::Value;
+use vcgen_runtime::{Draws, Value};
 use vcgen_specs::program::{Program, Type, VarId};
 
 use super::layout::Source;
 use super::trial::{Candidate, Draw};
 use super::{Oracle, Target};
-use crate::execute::Draws;
 use crate::lower::{Lowered, Symbolic};
 
 const MOST_STEPS: u64 = 3_000_000;
@@ -129,7 +128,7 @@ impl<'p> Reader<'p> {
         Some(match value {
             _ if matches!(ty, Type::Procedure(_)) => self.draws.value(ty, &[])?,
             logic::Value::Bool(truth) => Value::Bool(*truth),
-            logic::Value::Int(number) => Value::Int(number.clone()),
+            logic::Value::Int(number) => Value::int(number.clone()),
             logic::Value::Text(codes) => Value::String(
                 codes.iter().map(|it| self.character(it)).collect::<Option<String>>()?.into(),
             ),

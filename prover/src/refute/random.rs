@@ -4,13 +4,12 @@ use std::cell::LazyCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use vcgen_runtime::{Start, Value};
+use vcgen_runtime::{Draws, Start, Value};
 use vcgen_specs::program::{ExprKind, Node, Program, VarId};
 
 use super::layout::Source;
 use super::trial::Candidate;
 use super::{Entry, Target};
-use crate::execute::Draws;
 
 const STEPS_FOR_A_RUN: u64 = 20_000;
 /// On average, so that slow runs use up the draws sooner.
@@ -45,8 +44,8 @@ impl<'a> Entry<'a> {
             let mut draws = Draws::new(program, seed);
             let size = draws.rng.usize(..=if seed % 4 == 3 { 7 } else { 3 });
             draws.favourites = literals.clone();
-            let mut dice = Dice { program, draws, size };
-            Some((self.lay_out(&mut dice)?, dice.draws))
+            let mut source = RandomSource { program, draws, size };
+            Some((self.lay_out(&mut source)?, source.draws))
         })
     }
 
@@ -56,13 +55,13 @@ impl<'a> Entry<'a> {
         let mut visit = |node| {
             let literal = match node {
                 Node::Expr(expr) => match &expr.kind {
-                    ExprKind::Int(number) => Some(Value::Int(number.clone())),
+                    ExprKind::Int(number) => Some(Value::int(number.clone())),
                     ExprKind::String(text) => Some(Value::String(text.as_str().into())),
                     _ => None,
                 },
                 _ => None,
             };
-            found.extend(literal.filter(|it| !found.contains(it)));
+            found.extend(literal.filter(|value| !found.contains(value)));
             found.len() < MOST_FAVOURITES
         };
         routine.walk_contract(&mut visit);
@@ -71,14 +70,14 @@ impl<'a> Entry<'a> {
     }
 }
 
-struct Dice<'p> {
+struct RandomSource<'p> {
     program: &'p Program,
     draws: Draws<'p>,
     /// Preconditions often tie lengths and counts together, so most of them are this.
     size: usize,
 }
 
-impl Source for Dice<'_> {
+impl Source for RandomSource<'_> {
     fn value(&mut self, input: VarId) -> Option<Value> {
         let (ty, rng) = (&self.program[input].ty, &mut self.draws.rng);
         let length = |_| if rng.u8(..5) == 0 { rng.usize(..=3) } else { self.size };
@@ -88,10 +87,7 @@ impl Source for Dice<'_> {
         match &mut value {
             Value::Int(number) if self.draws.rng.u8(..4) == 0 => *number = self.size.into(),
             Value::Array(array) if self.draws.rng.u8(..3) == 0 => {
-                let key = |it: &Value| {
-                    if let Value::Int(number) = it { Some(number.clone()) } else { None }
-                };
-                Rc::make_mut(array).elements_mut().sort_by_key(key);
+                Rc::make_mut(array).elements_mut().sort_by(|a, b| a.as_int().cmp(&b.as_int()));
             }
             _ => {}
         }

@@ -1,7 +1,5 @@
 //! Makes a counterexample smaller for as long as it stays one.
 
-use std::rc::Rc;
-
 use num_bigint::BigInt;
 use num_traits::Signed;
 use vcgen_runtime::{Array, Value};
@@ -24,16 +22,16 @@ impl Target<'_> {
                 let mut smaller = None;
                 // Inputs that are equal often must stay so.
                 let is_repeated = matches!(value, Value::Int(_))
-                    && best.start.cells.iter().filter(|&it| *it == value).count() > 1;
+                    && best.start.cells.iter().filter(|&cell| *cell == value).count() > 1;
                 let ways = if is_repeated { &[true, false][..] } else { &[false] };
                 for (new, &is_joint) in
-                    simpler(&value).iter().flat_map(|it| ways.iter().map(move |way| (it, way)))
+                    simpler(&value).iter().flat_map(|new| ways.iter().map(move |way| (new, way)))
                 {
                     let mut candidate = best.clone();
-                    slot(&mut candidate, position).into_iter().for_each(|it| *it = new.clone());
+                    slot(&mut candidate, position).into_iter().for_each(|old| *old = new.clone());
                     if is_joint {
-                        let equal = candidate.start.cells.iter_mut().filter(|it| **it == value);
-                        equal.for_each(|it| *it = new.clone());
+                        let equal = candidate.start.cells.iter_mut().filter(|cell| **cell == value);
+                        equal.for_each(|old| *old = new.clone());
                     }
                     if runs_left == 0 || steps_left == 0 {
                         return best;
@@ -60,7 +58,7 @@ impl Target<'_> {
 
 /// The cells, and then the draws.
 fn slot(candidate: &mut Candidate, position: usize) -> Option<&mut Value> {
-    let draws = candidate.draws.iter_mut().map(|it| &mut it.value);
+    let draws = candidate.draws.iter_mut().map(|draw| &mut draw.value);
     candidate.start.cells.iter_mut().chain(draws).nth(position)
 }
 
@@ -68,7 +66,7 @@ fn has_valid_addresses(Candidate { start, .. }: &Candidate) -> bool {
     let mut arrays = start
         .inputs
         .iter()
-        .filter_map(|it| Some((start.cells[it.cell].as_array()?, &it.subscripts)));
+        .filter_map(|input| Some((start.cells[input.cell].as_array()?, &input.subscripts)));
     arrays.all(|(array, subscripts)| array.offset(subscripts).is_some())
 }
 
@@ -76,6 +74,7 @@ fn has_valid_addresses(Candidate { start, .. }: &Candidate) -> bool {
 fn simpler(value: &Value) -> Vec<Value> {
     match value {
         Value::Int(number) => {
+            let number = &number.to_big();
             let nearer = [
                 BigInt::ZERO,
                 1.into(),
@@ -84,12 +83,12 @@ fn simpler(value: &Value) -> Vec<Value> {
                 number * 7 / 8,
                 number - number.signum(),
             ];
-            let size = |it: &BigInt| (it.abs(), it.is_negative());
+            let size = |number: &BigInt| (number.abs(), number.is_negative());
             let mut nearer: Vec<_> =
-                nearer.into_iter().filter(|it| size(it) < size(number)).collect();
+                nearer.into_iter().filter(|near| size(near) < size(number)).collect();
             nearer.sort_by_key(size);
             nearer.dedup();
-            nearer.into_iter().map(Value::Int).collect()
+            nearer.into_iter().map(Value::int).collect()
         }
         Value::Bool(truth) => truth.then_some(Value::Bool(false)).into_iter().collect(),
         Value::String(text) => {
@@ -98,7 +97,7 @@ fn simpler(value: &Value) -> Vec<Value> {
         }
         Value::Procedure(_) => Vec::new(),
         Value::Record(fields) => {
-            with_one_simpler(fields).map(|it| Value::Record(Rc::from(it))).collect()
+            with_one_simpler(fields).map(|fields| Value::Record(fields.into())).collect()
         }
         Value::Array(array) => {
             let mut all = shorter(array);
@@ -106,7 +105,7 @@ fn simpler(value: &Value) -> Vec<Value> {
                 let lengths = || array.lengths().to_vec();
                 all.extend(
                     with_one_simpler(array.elements())
-                        .map(|it| Value::array(lengths(), |at| it[at].clone())),
+                        .map(|elements| Value::array(lengths(), |at| elements[at].clone())),
                 );
             }
             all
@@ -118,7 +117,7 @@ fn with_one_simpler(values: &[Value]) -> impl Iterator<Item = Vec<Value>> {
     values.iter().enumerate().flat_map(move |(position, value)| {
         simpler(value)
             .into_iter()
-            .map(move |it| [&values[..position], &[it], &values[position + 1..]].concat())
+            .map(move |new| [&values[..position], &[new], &values[position + 1..]].concat())
     })
 }
 

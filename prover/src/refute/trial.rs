@@ -3,12 +3,11 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use vcgen_runtime::{self as run, Ending, Event, Failure, Host, Settings, Start, Value};
+use vcgen_runtime::{self as run, Draws, Ending, Event, Failure, Host, Settings, Start, Value};
 use vcgen_specs::Span;
 use vcgen_specs::program::VarId;
 
 use super::Target;
-use crate::execute::Draws;
 
 /// Everything that decides a run.
 #[derive(Clone)]
@@ -31,19 +30,22 @@ pub(super) struct Trial {
     pub(super) steps: u64,
 }
 
-struct Script<'a, 'p> {
+/// Is given each event, with the depth of its call.
+type Observer<'a> = &'a mut dyn FnMut(Event, usize);
+
+struct Replay<'a, 'p> {
     target: &'a Target<'a>,
     planned: FxHashMap<(Span, VarId), VecDeque<Value>>,
     chance: Option<&'a mut Draws<'p>>,
     used: Vec<Draw>,
-    observer: &'a mut dyn FnMut(Event, usize),
+    observer: Option<Observer<'a>>,
 }
 
-impl Host for Script<'_, '_> {
+impl Host for Replay<'_, '_> {
     fn havoc(&mut self, statement: Span, variable: VarId, current: &Value) -> Value {
         let ty = &self.target.entry.task.setting.program[variable].ty;
         let planned = self.planned.get_mut(&(statement, variable)).and_then(VecDeque::pop_front);
-        let value = planned.filter(|it| it.lengths() == current.lengths());
+        let value = planned.filter(|value| value.lengths() == current.lengths());
         let value = value.or_else(|| self.chance.as_mut()?.value(ty, current.lengths()));
         let value = value.or_else(|| Value::default_of(ty)).unwrap_or_else(|| current.clone());
         self.used.push(Draw { statement, variable, value: value.clone() });
@@ -51,7 +53,7 @@ impl Host for Script<'_, '_> {
     }
 
     fn observe(&mut self, event: Event, depth: usize) -> bool {
-        (self.observer)(event, depth);
+        self.observer.iter_mut().for_each(|observe| observe(event, depth));
         true
     }
 }
@@ -63,7 +65,7 @@ impl Target<'_> {
         chance: Option<&mut Draws>,
         max_steps: u64,
     ) -> Trial {
-        self.watch(candidate, chance, max_steps, &mut |_, _| {})
+        self.watch(candidate, chance, max_steps, None)
     }
 
     /// A `havoc` for which the candidate has no value draws from `chance`.
@@ -72,20 +74,22 @@ impl Target<'_> {
         Candidate { start, draws }: Candidate,
         chance: Option<&mut Draws>,
         max_steps: u64,
-        observer: &mut dyn FnMut(Event, usize),
+        observer: Option<Observer>,
     ) -> Trial {
         let setting = self.entry.task.setting;
         let mut planned: FxHashMap<_, VecDeque<_>> = FxHashMap::default();
-        draws.into_iter().for_each(|it| {
-            planned.entry((it.statement, it.variable)).or_default().push_back(it.value)
-        });
-        let mut script = Script { target: self, planned, chance, used: Vec::new(), observer };
+        for Draw { statement, variable, value } in draws {
+            planned.entry((statement, variable)).or_default().push_back(value);
+        }
+        let traces = observer.is_some();
+        let observer = observer.map(|observe| observe as Observer);
+        let mut replay = Replay { target: self, planned, chance, used: Vec::new(), observer };
         let settings =
-            Settings { correctness: setting.correctness, max_steps, ..Settings::default() };
-        let outcome = run::run(setting.program, &setting.calls, &start, &settings, &mut script);
+            Settings { correctness: setting.correctness, traces, max_steps, ..Settings::default() };
+        let outcome = run::run(&setting.executable, &start, &settings, &mut replay);
         let refutation = match outcome.ending {
             Ending::Failed(failure) if outcome.is_admissible && self.is_hit_by(&failure) => {
-                Some((Candidate { start, draws: script.used }, failure))
+                Some((Candidate { start, draws: replay.used }, failure))
             }
             _ => None,
         };
@@ -93,8 +97,8 @@ impl Target<'_> {
     }
 
     fn is_hit_by(&self, failure: &Failure) -> bool {
-        let aliased = failure.stack.iter().rfind(|it| it.routine == self.aliased);
+        let aliased = failure.stack.iter().rfind(|call| call.routine == self.aliased);
         (failure.kind, failure.span) == (self.kind, self.span)
-            && aliased.is_some_and(|it| it.combination == self.aliasing)
+            && aliased.is_some_and(|call| call.combination == self.aliasing)
     }
 }

@@ -1,5 +1,6 @@
 //! Puts a check that is not proved into words.
 
+use vcgen_runtime::one_line;
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::program::{Program, RoutineId, RoutineKind};
 use vcgen_specs::{Label, Span};
@@ -7,7 +8,6 @@ use vcgen_specs::{Label, Span};
 use super::prover::{Doubt, Limit};
 use super::suspects::Suspicion;
 use super::{Failure, FailureStatus};
-use crate::execute::one_line;
 use crate::lower::{Check, Claim, Lowered, Setting};
 use crate::refute::Counterexample;
 

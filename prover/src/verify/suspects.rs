@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 use vcgen_logic::Term;
+use vcgen_runtime::one_line;
 use vcgen_specs::Span;
 use vcgen_specs::program::{RoutineId, Type};
 
 use super::prover::Prover;
-use crate::execute::one_line;
 use crate::lower::{Cut, Lowered, Setting, Symbolic};
 use crate::refute::{Reader, probe};
 

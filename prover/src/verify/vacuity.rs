@@ -9,7 +9,7 @@ use vcgen_specs::{Diagnostic, Span};
 use super::BodyOutcome;
 use super::prover::Prover;
 use crate::lower::{Gate, GateKind, Lowered, Task};
-use crate::refute::{Entry, Tour};
+use crate::refute::{Entry, Reached};
 
 /// From the least to the most telling: one case in which a gate is passed settles it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,23 +28,25 @@ pub(super) fn pass_gates(
     prover: &Prover,
 ) {
     let gates = std::mem::take(&mut lowered.gates);
-    let is_toured = |tour: &Tour, gate: &Gate| {
+    let is_reached = |reached: &Reached, gate: &Gate| {
         gate.activation == 0
             && match gate.kind {
-                GateKind::Precondition => tour.has_begun,
-                GateKind::Assumption => tour.completed.contains(&gate.span),
-                GateKind::LoopEntry(header) => tour.iterated.contains(&header),
+                GateKind::Precondition => reached.has_begun,
+                GateKind::Assumption => reached.completed.contains(&gate.span),
+                GateKind::LoopEntry(header) => reached.iterated.contains(&header),
                 GateKind::LoopExit(header) => {
-                    tour.completed.iter().any(|it| it.start == header.start)
+                    reached.completed.iter().any(|it| it.start == header.start)
                 }
             }
     };
     let entry = Entry { task, combination: task.case.combination.clone().unwrap_or_default() };
-    let is_done = |tour: &Tour| gates.iter().all(|it| it.activation != 0 || is_toured(tour, it));
-    let tour = if task.case.combination.is_some() { entry.tour(is_done) } else { Tour::default() };
+    let is_done =
+        |reached: &Reached| gates.iter().all(|it| it.activation != 0 || is_reached(reached, it));
+    let reached =
+        if task.case.combination.is_some() { entry.reached(is_done) } else { Reached::default() };
     for gate in &gates {
         let mut is_blocked = |step| is_impossible(lowered, step, gate.condition, prover);
-        let passage = if is_toured(&tour, gate) || !is_blocked(gate.after) {
+        let passage = if is_reached(&reached, gate) || !is_blocked(gate.after) {
             Passage::Passed
         } else if gate.before == 0 && gate.condition == Term::TRUE || !is_blocked(gate.before) {
             Passage::Blocked

@@ -1,8 +1,7 @@
 //! Abstract interpretation: what it finds, that runs agree with it, and that it ends.
 
 use vcgen_prover::analysis::facts;
-use vcgen_runtime::{Ending, Event, Host, Settings, Start, Value, run};
-use vcgen_specs::calls::CallGraph;
+use vcgen_runtime::{Ending, Event, Executable, Host, Settings, Start, Value, run};
 use vcgen_specs::print::Scope;
 use vcgen_specs::program::{Correctness, Expr, Program, VarId};
 use vcgen_specs::{Input, NoIncludes, Span, check, with_large_stack};
@@ -228,9 +227,9 @@ fn facts_hold_in_runs_of_random_programs() {
         invariants += text.matches("invariant").count();
         let program = accepted(&text);
         with_large_stack(|| {
-            let (calls, start) = (CallGraph::new(&program), Start::of_program(&program));
+            let (executable, start) = (Executable::new(&program), Start::of_program(&program));
             for _ in 0..5 {
-                let ending = run(&program, &calls, &start, &settings, &mut draws).ending;
+                let ending = run(&executable, &start, &settings, &mut draws).ending;
                 assert!(!matches!(ending, Ending::Failed(_)), "{text}\n{ending:?}");
             }
         });

@@ -4,19 +4,18 @@ use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::PathBuf;
 use std::slice;
 
-use vcgen_runtime::{self as run, Ending, Event, Host, Settings, Start, StopReason, Value};
-use vcgen_specs::calls::CallGraph;
+use vcgen_runtime::{
+    self as run, Draws, Ending, Event, Executable, Host, NamedStart, Settings, Start, StopReason,
+    Value, describe_ending, describe_event, listing, read_call, read_value,
+};
 use vcgen_specs::program::{Code, Program, Type, VarId};
-use vcgen_specs::{CompilationUnit, Severity, Span};
+use vcgen_specs::{CompilationUnit, FileId, Severity, Span};
 
 use super::exit::Exit;
 use super::flags::Mode;
 use super::output::Output;
 use crate::programs::check_one;
 use crate::report::{Collector, Message, printable};
-use vcgen_prover::execute::{
-    Draws, NamedStart, describe_ending, describe_event, read_call, read_value,
-};
 use vcgen_prover::wording::counted;
 
 #[derive(clap::Args)]
@@ -38,6 +37,9 @@ pub(super) struct Arguments {
     /// Show each step on standard error
     #[arg(long)]
     trace: bool,
+    /// Print the stack machine's code, and run nothing
+    #[arg(long)]
+    listing: bool,
     /// Where `havoc` draws its values from
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
@@ -90,12 +92,13 @@ impl Arguments {
             Some(call) => read_call(unit, call, &self.lets).map_err(Fault::Usage)?,
             None => NamedStart::new(Start::of_program(program), program),
         };
-        if self.call.is_none() && has_no_statements(program) {
+        if self.call.is_none() && !self.listing && has_no_statements(program) {
             output.aside("note: there are no top-level statements; `--call` runs a procedure\n");
         }
         let settings = Settings {
             correctness: self.mode.into(),
             checks_annotations: !self.unchecked,
+            traces: self.trace,
             max_steps: self.max_steps,
             max_depth: self.max_depth,
             max_elements: self.max_elements,
@@ -108,12 +111,22 @@ impl Arguments {
             draws: Draws::new(program, self.seed),
             fault: None,
         };
-        let outcome =
-            run::run(program, &CallGraph::new(program), &named.start, &settings, &mut terminal);
+        let executable = Executable::new(program);
+        if self.listing {
+            let own = program.routines().filter(|(_, routine)| routine.span.file == FileId::ROOT);
+            let routines = match self.call {
+                Some(_) => vec![named.start.routine],
+                None => own.map(|(id, _)| id).collect(),
+            };
+            terminal.line(listing(&executable, unit.sources, routines, &settings).trim_end());
+            return terminal.finish().map(|()| Exit::Success);
+        }
+        let outcome = run::run(&executable, &named.start, &settings, &mut terminal);
         if let Ending::Finished(result) = &outcome.ending {
             let result =
-                program[named.start.routine].result.map(|it| &program[it]).zip(result.as_ref());
-            let result = result.map(|(it, value)| (it.name.clone(), value.show(&it.ty, program)));
+                program[named.start.routine].result.map(|name| &program[name]).zip(result.as_ref());
+            let result = result
+                .map(|(result, value)| (result.name.clone(), value.show(&result.ty, program)));
             for (name, value) in named.bindings(&outcome.cells, program).into_iter().chain(result) {
                 terminal.line(&format!("{name} = {value}"));
             }
@@ -128,8 +141,7 @@ impl Arguments {
         };
         let is_failure = diagnostic.severity == Severity::Error;
         collector.add_noted_diagnostic(unit.sources, &diagnostic, notes);
-        let is_misuse =
-            matches!(&outcome.ending, Ending::Stopped(it) if it.reason == StopReason::Unevaluable);
+        let is_misuse = matches!(&outcome.ending, Ending::Stopped(stop) if stop.reason == StopReason::Unevaluable);
         Ok(if is_misuse {
             Exit::BadInput
         } else if is_failure {
@@ -174,13 +186,10 @@ impl Terminal<'_> {
 
 impl Host for Terminal<'_> {
     fn havoc(&mut self, _: Span, variable: VarId, current: &Value) -> Value {
-        let variable = &self.unit.program[variable];
         let Some(text) = self.given.next() else {
-            return self
-                .draws
-                .value(&variable.ty, current.lengths())
-                .unwrap_or_else(|| current.clone());
+            return self.draws.replacement(variable, current);
         };
+        let variable = &self.unit.program[variable];
         let cause = match read_value(text, &variable.ty, self.unit.program) {
             Ok(value) if value.lengths() == current.lengths() => return value,
             Ok(_) => format!("`{text}` has other lengths"),
@@ -199,7 +208,7 @@ impl Host for Terminal<'_> {
             (_, Some(output)) => {
                 let (line, text) = describe_event(self.unit, event).unwrap_or_default();
                 let indent = 2 * depth.min(30) + if line.is_some() { 0 } else { 2 };
-                let line = line.map(|it| it.to_string()).unwrap_or_default();
+                let line = line.map(|number| number.to_string()).unwrap_or_default();
                 output.aside(format!("{line:>4} | {:indent$}{}\n", "", printable(&text)));
             }
             _ => {}

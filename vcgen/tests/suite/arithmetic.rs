@@ -1,4 +1,4 @@
-//! The interpreter, the constant folder and Z3 give integer expressions the same values.
+//! The stack machine, the constant folder and Z3 give integer expressions the same values.
 
 use libtest_mimic::Trial;
 use proptest::prelude::RngExt;
@@ -60,7 +60,7 @@ fn expression(random: &mut TestRng, depth: u32) -> String {
     }
 }
 
-/// The interpreter gives each value. It must then be proved, and its successor not, both from
+/// A run gives each value. It must then be proved, and its successor not, both from
 /// constants, which fold, and from parameters that only the solver can pin down.
 fn assert_agreement(cases: &[Case]) {
     let constants = |[x, y, z]: &[&str; 3]| format!("const x = {x}; const y = {y}; const z = {z};");

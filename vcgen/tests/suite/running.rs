@@ -15,6 +15,13 @@ pub(crate) fn trials() -> Vec<Trial> {
         runaway_programs_are_stopped,
         a_false_assumption_ends_the_run,
         quantifiers_without_ranges_are_evaluated_where_they_can_be,
+        entry_reads_the_state_before_the_innermost_loop,
+        operands_are_read_before_later_effects,
+        integers_cross_the_size_of_a_word,
+        what_is_given_up_leaves_the_run_intact,
+        calls_nest_deeper_than_a_thread_could,
+        a_listing_shows_the_code_and_runs_nothing,
+        the_benchmarks_are_programs,
         every_example_runs,
         every_counterexample_is_reproduced_by_its_command,
         counterexamples_are_small_and_name_their_aliases,
@@ -113,6 +120,96 @@ fn quantifiers_without_ranges_are_evaluated_where_they_can_be() {
     run("exists k: int :: 90 >= k > 50 && k == 50").exits(1);
     run("forall k: int :: k * k > 0").exits(1).complains("k = 0");
     run("forall k: int :: k != 1000").exits(0).complains("1 check was skipped");
+}
+
+fn entry_reads_the_state_before_the_innermost_loop() {
+    let run = |claim: &str| {
+        let program = format!(
+            "var x = 5; array[2] a: int = [7, 8]; fun twice(): int {{ 2 * x }}
+             for i in do {{ x := 6 yield 1 }}..2 invariant x == entry(x) + 11 * (i - 1) {{
+               const k = i; a[i] := 0; x := x + 1;
+               assert entry(a[i]) == 6 + entry(k) && entry(twice()) == 12;
+               for j in 1..10 invariant {claim} {{ x := x + 1 }}
+             }}"
+        );
+        Sandbox::of(program).run("run a.acl")
+    };
+    assert_eq!(run("x == entry(x) + j - 1 && entry(a[i]) == 0").exits(0).stderr, "");
+    run("x == entry(x)").exits(1).complains("x = 8, entry(x) = 7");
+}
+
+/// With and without a trace, for which the code differs.
+fn assert_prints(program: &str, expected: &str) {
+    for flags in ["", "--trace", "--unchecked"] {
+        let run = Sandbox::of(program).run(&format!("run a.acl {flags}")).exits(0);
+        assert_eq!(run.stdout.lines().collect::<Vec<_>>().join(" "), expected, "{flags}");
+    }
+}
+
+fn operands_are_read_before_later_effects() {
+    assert_prints(
+        "proc next(n: &int) returns (r: int) { n := n + 1; r := n }
+         var x = 1; array[2][9] m: int;
+         print x + next(x); print x < next(x); print 0 < x < next(x);
+         x := 1; m[x][next(x)] := x; print m[1][2];
+         for i in 1..x { x := 9; print i }
+         var down = -2; for i in 5..1 step down { down := 1; print i }",
+        "3 true true 2 1 2 5 3 1",
+    );
+}
+
+fn integers_cross_the_size_of_a_word() {
+    assert_prints(
+        "var top = 9223372036854775807; var bottom = -top - 1;
+         print bottom / -1; print bottom % -1; print abs(bottom) == top + 1; print -bottom - 1 == top;
+         print top * top / top == top; print bottom - 1 < bottom;
+         for i in top..top + 1 { print i - top }
+         print forall k in top - 1..top + 1 :: k <= top",
+        "9223372036854775808 0 true true true true 0 1 false",
+    );
+    let far = Sandbox::of("array[2][2] m: int; print m[1 + 1][18446744073709551617]");
+    far.run("run a.acl")
+        .exits(1)
+        .complains("the subscript is 18446744073709551617, and the length");
+}
+
+fn what_is_given_up_leaves_the_run_intact() {
+    let program = "fun endless(n: int): int { 1 + endless(n + 1) }
+        lemma early(n: int) { if n > 0 { return } assert false }
+        proc p(x: &int) returns (r: int) { assert 2 + endless(x) > 0; early(x); r := x }
+        var x = 3; print 100 + p(x); assert x == 4";
+    let run = Sandbox::of(program).run("run a.acl --max-depth 20").exits(1).prints("103\n");
+    run.complains("1 check was skipped").complains("the assertion is false");
+}
+
+fn calls_nest_deeper_than_a_thread_could() {
+    let sandbox = Sandbox::of(
+        "proc depth(n: int) returns (r: int) { if n > 1 { r := depth(n - 1) } r := r + 1 }",
+    );
+    let run =
+        |most: u32| sandbox.run(&format!("run a.acl --call depth(1000000) --max-depth {most}"));
+    run(1_000_000).exits(0).prints("r = 1000000");
+    run(999_999).exits(1).complains("nests calls 999999 deep");
+}
+
+fn a_listing_shows_the_code_and_runs_nothing() {
+    let sandbox = Sandbox::of(format!(
+        "{MOVE}\nproc p() {{ assert total2() }} fun total2(): bool {{ false }} p()"
+    ));
+    let listing = |flags: &str| sandbox.run(&format!("run a.acl --listing {flags}")).exits(0);
+    listing("").prints("<program>:").prints("dispatch").prints("push \"together\"");
+    assert!(!listing("--call p()").prints("call total2").prints("total2:").stdout.contains("move"));
+    assert!(!listing("--call p() --unchecked").stdout.contains("total2"));
+    listing("--trace").prints("trace statement");
+}
+
+fn the_benchmarks_are_programs() {
+    let paths = files_below("benchmarks/runtime", "acl");
+    assert_eq!(paths.len(), 5);
+    for path in paths {
+        let program = std::fs::read_to_string(workspace().join(path)).unwrap();
+        Sandbox::of(program).run("run --unchecked --max-steps 1000000 a.acl").complains("steps");
+    }
 }
 
 fn every_example_runs() {

@@ -2,8 +2,7 @@
 
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
-use vcgen_runtime::{Address, Ending, Event, Host, Settings, Start, Value, run};
-use vcgen_specs::calls::CallGraph;
+use vcgen_runtime::{Address, Ending, Event, Executable, Host, Settings, Start, Value, run};
 use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type, VarId};
 use vcgen_specs::{Span, with_large_stack};
 
@@ -30,14 +29,14 @@ pub(crate) fn seeded() -> TestRng {
 
 pub(crate) fn small_runs(program: &Program) -> Runs {
     with_large_stack(|| {
-        let (calls, mut runs) = (CallGraph::new(program), Runs::default());
+        let (executable, mut runs) = (Executable::new(program), Runs::default());
         let settings = Settings { max_steps: 20_000, ..Settings::default() };
         let mut draws = Draws(seeded());
         for (id, routine) in program.routines().filter(|(_, it)| it.parent.is_none()) {
             let has_inputs = routine.inputs().next().is_some();
             for _ in 0..if has_inputs { RUNS_OF_A_ROUTINE } else { 1 } {
                 let Some(start) = draws.start(program, id) else { break };
-                let outcome = run(program, &calls, &start, &settings, &mut draws);
+                let outcome = run(&executable, &start, &settings, &mut draws);
                 match outcome.ending {
                     Ending::Finished(_) => runs.finished += 1,
                     Ending::Failed(failure) if outcome.is_admissible => {

@@ -1,8 +1,7 @@
-//! Runs a program in the interpreter, under each combination.
+//! Runs a program on the stack machine, under each combination.
 
-use vcgen_runtime::{Address, Ending, Event, Host, Settings, Start, Value, run};
+use vcgen_runtime::{Address, Ending, Event, Executable, Host, Settings, Start, Value, run};
 use vcgen_specs::aliases::{AliasSpace, Combination};
-use vcgen_specs::calls::CallGraph;
 use vcgen_specs::program::{Program, RoutineId, Type, VarId};
 use vcgen_specs::{Input, NoIncludes, Sources, Span, check};
 
@@ -16,7 +15,6 @@ const RUNS: usize = 12;
 pub(super) struct Runnable {
     pub(super) program: Program,
     pub(super) sources: Sources,
-    calls: CallGraph,
 }
 
 /// All that decides a run. It outlasts changes to a program's annotations.
@@ -39,7 +37,7 @@ impl Runnable {
             let line = checked.sources.position(error.primary.span).line;
             return Err(format!("line {line}: {}", error.message));
         };
-        Ok(Self { calls: CallGraph::new(&program), program, sources: checked.sources })
+        Ok(Self { program, sources: checked.sources })
     }
 
     pub(super) fn run(&self, experiment: &Experiment) -> Ending {
@@ -51,7 +49,7 @@ impl Runnable {
 
     pub(super) fn run_within(&self, experiment: &Experiment, settings: Settings) -> Ending {
         let mut host = Havoc { seed: experiment.havoc_seed, dice: None };
-        run(&self.program, &self.calls, &experiment.start, &settings, &mut host).ending
+        run(&Executable::new(&self.program), &experiment.start, &settings, &mut host).ending
     }
 
     pub(super) fn experiments(&self, dice: &Dice) -> Vec<Experiment> {

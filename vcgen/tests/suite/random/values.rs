@@ -65,5 +65,8 @@ fn take_scalar(text: &mut &str) -> Option<Value> {
     }
     let word;
     (word, *text) = text.split_at(text.find([',', '}']).unwrap_or(text.len()));
-    word.parse().map(Value::Bool).ok().or_else(|| word.parse().map(Value::Int).ok())
+    word.parse()
+        .map(Value::Bool)
+        .ok()
+        .or_else(|| word.parse::<num_bigint::BigInt>().map(Value::int).ok())
 }

@@ -1,8 +1,11 @@
 //! Words for what happens in a run.
 
-use vcgen_runtime::{Activation, Ending, Event, Failure, Settings, StopReason};
 use vcgen_specs::aliases::{AliasSpace, BodyChoice};
 use vcgen_specs::{CompilationUnit, Diagnostic, Span, lines};
+
+use crate::host::Event;
+use crate::outcome::{Activation, Ending, Failure, StopReason};
+use crate::start::Settings;
 
 const LONGEST_QUOTE: usize = 100;
 const MOST_SHOWN_CALLS: usize = 12;
@@ -44,15 +47,16 @@ pub fn describe_event(unit: CompilationUnit, event: Event) -> Option<(Option<usi
 fn body(CompilationUnit { program, sources }: CompilationUnit, activation: &Activation) -> String {
     let routine = &program[activation.routine];
     let header = match activation.body {
-        Some(BodyChoice::Alternative(it)) => {
-            Some(one_line(sources.text(routine.alternatives()[it].header)))
+        Some(BodyChoice::Alternative(position)) => {
+            Some(one_line(sources.text(routine.alternatives()[position].header)))
         }
         _ => None,
     };
     let aliasing = AliasSpace::new(program, activation.routine).header(&activation.combination);
-    let aliasing =
-        aliasing.filter(|it| Some(it) != header.as_ref()).map(|it| format!(", with {it}"));
-    let header = header.map(|it| format!(" | {it}")).unwrap_or_default();
+    let aliasing = aliasing
+        .filter(|groups| Some(groups) != header.as_ref())
+        .map(|groups| format!(", with {groups}"));
+    let header = header.map(|header| format!(" | {header}")).unwrap_or_default();
     format!("{}{header}{}", routine.name, aliasing.unwrap_or_default())
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use vcgen_specs::program::{Call, Callee, ExprKind, Node, Program, RoutineId, VarId};
 
 /// Those that it reads, and those that it must hand on to the nested routines that it uses.
-pub(crate) fn captures(program: &Program) -> FxHashMap<RoutineId, BTreeSet<VarId>> {
+pub(super) fn captures(program: &Program) -> FxHashMap<RoutineId, BTreeSet<VarId>> {
     let (mut needs, mut uses) = (FxHashMap::default(), Vec::new());
     for (id, routine) in program.routines().filter(|(_, routine)| routine.parent.is_some()) {
         let mut read = BTreeSet::new();
@@ -19,8 +19,8 @@ pub(crate) fn captures(program: &Program) -> FxHashMap<RoutineId, BTreeSet<VarId
                 }
                 Node::Expr(expr) => match expr.kind {
                     ExprKind::Variable(variable) => _ = read.insert(variable),
-                    ExprKind::Apply { function: it, .. } | ExprKind::Procedure(it) => {
-                        uses.push((id, it))
+                    ExprKind::Apply { function: used, .. } | ExprKind::Procedure(used) => {
+                        uses.push((id, used))
                     }
                     _ => {}
                 },
@@ -30,14 +30,14 @@ pub(crate) fn captures(program: &Program) -> FxHashMap<RoutineId, BTreeSet<VarId
         };
         routine.walk_contract(&mut visit);
         routine.walk_code(&mut visit);
-        read.retain(|&it| program[it].role.is_constant() && program[it].owner != id);
+        read.retain(|&name| program[name].role.is_constant() && program[name].owner != id);
         needs.insert(id, read);
     }
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for &(user, used) in &uses {
             let handed =
-                needs.get(&used).into_iter().flatten().filter(|&&it| program[it].owner != user);
+                needs.get(&used).into_iter().flatten().filter(|&&name| program[name].owner != user);
             for variable in handed.copied().collect::<Vec<VarId>>() {
                 has_grown |= needs.entry(user).or_default().insert(variable);
             }

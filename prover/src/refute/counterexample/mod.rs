@@ -1,14 +1,16 @@
 //! A failing run, in the program's own words.
 
+mod command;
+
 use std::collections::VecDeque;
 
-use vcgen_runtime::{Event, Settings};
+use vcgen_runtime::{Event, NamedStart, Settings, describe_event, describe_values};
 use vcgen_specs::program::{Correctness, Role};
 use vcgen_specs::{CompilationUnit, Span};
 
 use super::Target;
 use super::trial::Candidate;
-use crate::execute::{NamedStart, describe_event, describe_values, run_command};
+use command::run_command;
 
 const MOST_PATH_STEPS: usize = 6;
 
@@ -58,7 +60,8 @@ impl Target<'_> {
                 is_cut |= path.len() > MOST_PATH_STEPS && path.pop_front().is_some();
             }
         };
-        let trial = self.watch(candidate, None, Settings::default().max_steps, &mut note_turn);
+        let trial =
+            self.watch(candidate, None, Settings::default().max_steps, Some(&mut note_turn));
         let (Candidate { start, draws }, failure) = trial.refutation?;
 
         let named = NamedStart::new(start, program);
@@ -67,27 +70,26 @@ impl Target<'_> {
         flags.extend(
             (setting.correctness == Correctness::Partial).then(|| "--mode=partial".to_owned()),
         );
-        flags.extend(
-            draws
-                .iter()
-                .map(|it| format!("--havoc={}", it.value.show(&program[it.variable].ty, program))),
-        );
+        flags.extend(draws.iter().map(|draw| {
+            format!("--havoc={}", draw.value.show(&program[draw.variable].ty, program))
+        }));
 
         let (mut inputs, mut aliases) = (Vec::new(), Vec::new());
         let addressed: Vec<_> =
-            routine.inputs().map(|it| &program[it]).zip(&named.start.inputs).collect();
+            routine.inputs().map(|name| &program[name]).zip(&named.start.inputs).collect();
         for (position, &(input, address)) in addressed.iter().enumerate() {
             let whole = &named.start.cells[address.cell];
             let array = whole.as_array().filter(|_| !address.subscripts.is_empty());
             let value = array
-                .and_then(|it| it.elements().get(it.offset(&address.subscripts)?))
+                .and_then(|array| array.elements().get(array.offset(&address.subscripts)?))
                 .unwrap_or(whole);
             if input.role != Role::Out {
                 inputs.push((input.name.clone(), value.show(&input.ty, program)));
             }
             if array.is_some() {
                 aliases.push(format!("{} is {}", input.name, named.argument(address, program)));
-            } else if let Some((first, _)) = addressed[..position].iter().find(|it| it.1 == address)
+            } else if let Some((first, _)) =
+                addressed[..position].iter().find(|(_, other)| *other == address)
             {
                 let what = if input.ty.dimensions() > 0 { "array" } else { "variable" };
                 aliases.push(format!("{} and {} are the same {what}", first.name, input.name));

@@ -1,26 +1,26 @@
 //! Reads values that are written in the language's syntax.
 
 use num_traits::ToPrimitive;
-use vcgen_runtime::{Settings, Value};
 use vcgen_specs::program::{Program, Type};
 use vcgen_specs::syntax::ast::{self, Element, ExprKind, ItemKind};
 use vcgen_specs::{FileId, Input, NoIncludes, load};
 
-use super::draw::{procedure_value, procedures_of_type};
+use crate::draw::{procedure_value, procedures_of_type};
+use crate::start::Settings;
+use crate::value::Value;
 
 /// The inverse of `Value::show`.
 pub fn read_value(text: &str, ty: &Type, program: &Program) -> Result<Value, String> {
     let value = match text.trim().strip_prefix("array[") {
-        Some(lengths) => {
-            parse_array(&format!("array[{lengths} v: int")).and_then(|it| blank_array(&it, ty))
-        }
-        None => parse_element(text).and_then(|it| convert(&it, ty, program)),
+        Some(lengths) => parse_array(&format!("array[{lengths} v: int"))
+            .and_then(|array| blank_array(&array, ty)),
+        None => parse_element(text).and_then(|element| convert(&element, ty, program)),
     };
     value.ok_or_else(|| format!("`{text}` is no value of type `{ty}`"))
 }
 
 /// An expression, or rows of them in brackets.
-pub(super) fn parse_element(text: &str) -> Option<Element> {
+pub(crate) fn parse_element(text: &str) -> Option<Element> {
     let literal = parse_array(&format!("array[1] v: int = [{text}\n]"))?.literal?;
     <[Element; 1]>::try_from(literal.elements).ok().map(|[only]| only)
 }
@@ -36,7 +36,7 @@ fn parse_array(declaration: &str) -> Option<ast::Array> {
     }
 }
 
-pub(super) fn natural(expr: &ast::Expr) -> Option<usize> {
+pub(crate) fn natural(expr: &ast::Expr) -> Option<usize> {
     if let ExprKind::Int(number) = &expr.kind { number.to_usize() } else { None }
 }
 
@@ -48,18 +48,18 @@ fn blank_array(declared: &ast::Array, ty: &Type) -> Option<Value> {
     fits.then(|| Value::array(lengths, |_| blank.clone()))
 }
 
-pub(super) fn convert(element: &Element, ty: &Type, program: &Program) -> Option<Value> {
+pub(crate) fn convert(element: &Element, ty: &Type, program: &Program) -> Option<Value> {
     let (mut level, mut lengths) = (vec![element], Vec::new());
     for _ in 0..ty.dimensions() {
         let rows = level
             .into_iter()
-            .map(|it| if let Element::Row(row) = it { Some(&row.elements) } else { None });
+            .map(|part| if let Element::Row(row) = part { Some(&row.elements) } else { None });
         let rows: Vec<_> = rows.collect::<Option<_>>()?;
         let length = rows.first().map_or(0, |row| row.len());
         lengths.push(rows.iter().all(|row| row.len() == length).then_some(length)?);
         level = rows.into_iter().flatten().collect();
     }
-    let values = level.into_iter().map(|it| match it {
+    let values = level.into_iter().map(|part| match part {
         Element::Value(expr) => scalar(expr, ty.scalar(), program),
         Element::Row(_) => None,
     });
@@ -67,15 +67,15 @@ pub(super) fn convert(element: &Element, ty: &Type, program: &Program) -> Option
     if lengths.is_empty() {
         values.pop()
     } else {
-        Some(Value::array(lengths, |it| values[it].clone()))
+        Some(Value::array(lengths, |offset| values[offset].clone()))
     }
 }
 
 fn scalar(expr: &ast::Expr, ty: &Type, program: &Program) -> Option<Value> {
     match (&expr.without_parentheses().kind, ty) {
-        (ExprKind::Int(number), Type::Int) => Some(Value::Int(number.clone())),
+        (ExprKind::Int(number), Type::Int) => Some(Value::int(number.clone())),
         (ExprKind::Negate(operand), Type::Int) => match scalar(operand, ty, program)? {
-            Value::Int(number) => Some(Value::Int(-number)),
+            Value::Int(number) => Some(Value::Int(number.negated())),
             _ => None,
         },
         (ExprKind::Bool(truth), Type::Bool) => Some(Value::Bool(*truth)),
@@ -89,7 +89,7 @@ fn scalar(expr: &ast::Expr, ty: &Type, program: &Program) -> Option<Value> {
         }
         (ExprKind::Name(name), Type::Procedure(_)) => {
             let mut procedures = procedures_of_type(program, ty).into_iter();
-            procedures.find(|&it| program[it].name == name.text).map(procedure_value)
+            procedures.find(|&id| program[id].name == name.text).map(procedure_value)
         }
         _ => None,
     }

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use num_bigint::BigInt;
-use vcgen_runtime::{Closure, Value};
-use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type};
+use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type, VarId};
+
+use crate::value::{Closure, Value};
 
 pub struct Draws<'p> {
     program: &'p Program,
@@ -26,13 +26,15 @@ impl<'p> Draws<'p> {
     /// `None` if it would hold a procedure and the program has none of that type.
     pub fn value(&mut self, ty: &Type, lengths: &[usize]) -> Option<Value> {
         Some(match ty {
-            Type::Int => match self.favourite(|it| matches!(it, Value::Int(_))) {
-                Some(Value::Int(number)) => Value::Int(number + [0, 0, 1, -1][self.rng.usize(..4)]),
-                _ => Value::Int(self.small_integer()),
+            Type::Int => match self.favourite(|value| matches!(value, Value::Int(_))) {
+                Some(Value::Int(number)) => {
+                    Value::Int(number.plus([0, 0, 1, -1][self.rng.usize(..4)]))
+                }
+                _ => Value::int(self.small_integer()),
             },
             Type::Bool => Value::Bool(self.rng.bool()),
             Type::String => {
-                self.favourite(|it| matches!(it, Value::String(_))).unwrap_or_else(|| {
+                self.favourite(|value| matches!(value, Value::String(_))).unwrap_or_else(|| {
                     Value::String(
                         (0..self.rng.usize(..4))
                             .map(|_| self.rng.char('a'..='c'))
@@ -42,7 +44,7 @@ impl<'p> Draws<'p> {
                 })
             }
             Type::Record(fields) => Value::Record(
-                fields.iter().map(|it| self.value(&it.ty, &[])).collect::<Option<_>>()?,
+                fields.iter().map(|field| self.value(&field.ty, &[])).collect::<Option<_>>()?,
             ),
             Type::Procedure(_) => {
                 procedure_value(self.rng.choice(procedures_of_type(self.program, ty))?)
@@ -56,30 +58,35 @@ impl<'p> Draws<'p> {
         })
     }
 
+    /// A value for `havoc`.
+    pub fn replacement(&mut self, variable: VarId, current: &Value) -> Value {
+        self.value(&self.program[variable].ty, current.lengths()).unwrap_or_else(|| current.clone())
+    }
+
     fn favourite(&mut self, fits: impl Fn(&Value) -> bool) -> Option<Value> {
-        let fitting: Vec<_> = self.favourites.iter().filter(|it| fits(it)).collect();
+        let fitting: Vec<_> = self.favourites.iter().filter(|value| fits(value)).collect();
         self.rng.choice(fitting).filter(|_| self.rng.u8(..3) == 0).cloned()
     }
 
-    fn small_integer(&mut self) -> BigInt {
+    fn small_integer(&mut self) -> i32 {
         let range = [0..=2, 0..=5, 1..=4, -3..=3, -3..=3, -10..=10, -100..=100]
             [self.rng.usize(..7)]
         .clone();
-        self.rng.i32(range).into()
+        self.rng.i32(range)
     }
 }
 
-pub(super) fn procedure_value(routine: RoutineId) -> Value {
+pub(crate) fn procedure_value(routine: RoutineId) -> Value {
     Value::Procedure(Rc::new(Closure { routine, constants: Vec::new() }))
 }
 
 /// Only top-level ones, which hold no constants.
-pub(super) fn procedures_of_type(program: &Program, ty: &Type) -> Vec<RoutineId> {
+pub(crate) fn procedures_of_type(program: &Program, ty: &Type) -> Vec<RoutineId> {
     let fitting = program.routines().filter(|(_, routine)| {
         let signature = routine
             .parameters
             .iter()
-            .map(|&it| (program[it].role.passing(), program[it].ty.clone()));
+            .map(|&name| (program[name].role.passing(), program[name].ty.clone()));
         routine.kind == RoutineKind::Procedure { partial: false }
             && (routine.parent, routine.result) == (None, None)
             && routine.imports.is_empty()

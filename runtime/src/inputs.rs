@@ -1,12 +1,12 @@
 //! `--call` and `--let`: from their text to the start of a run, and back.
 
-use vcgen_runtime::{Address, Start, Value};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::{Code, Program, RoutineId, RoutineKind, StmtKind, Type, VarId};
 use vcgen_specs::syntax::ast::{Element, ExprKind};
 
-use super::literal::{convert, natural, parse_element, read_value};
-use crate::wording::counted;
+use crate::literal::{convert, natural, parse_element, read_value};
+use crate::start::{Address, Start};
+use crate::value::Value;
 
 /// A start whose cells are named as on the command line.
 #[derive(Clone)]
@@ -21,7 +21,8 @@ impl NamedStart {
     pub fn new(start: Start, program: &Program) -> Self {
         let routine = &program[start.routine];
         let inputs: Vec<_> = routine.inputs().zip(&start.inputs).collect();
-        let is_import = |name: &str| routine.imports.iter().any(|&it| program[it].name == name);
+        let is_import =
+            |name: &str| routine.imports.iter().any(|&import| program[import].name == name);
         let mut variables = vec![(None, Type::Int); start.cells.len()];
         for (input, address) in
             inputs.into_iter().filter(|(_, address)| address.subscripts.is_empty())
@@ -45,7 +46,7 @@ impl NamedStart {
     pub fn argument(&self, address: &Address, program: &Program) -> String {
         match &self.variables[address.cell] {
             (Some(name), _) => {
-                address.subscripts.iter().fold(name.clone(), |text, it| format!("{text}[{it}]"))
+                address.subscripts.iter().fold(name.clone(), |text, at| format!("{text}[{at}]"))
             }
             (None, ty) => self.start.cells[address.cell].show(ty, program),
         }
@@ -66,7 +67,7 @@ impl NamedStart {
             return Vec::new();
         }
         let arguments = self.start.inputs[..routine.parameters.len()].iter();
-        let arguments: Vec<_> = arguments.map(|it| self.argument(it, program)).collect();
+        let arguments: Vec<_> = arguments.map(|address| self.argument(address, program)).collect();
         let mut flags =
             vec!["--call".to_owned(), format!("{}({})", routine.name, arguments.join(", "))];
         for (name, value) in self.bindings(&self.start.cells, program) {
@@ -78,21 +79,24 @@ impl NamedStart {
 
 pub fn read_call(unit: CompilationUnit, call: &str, lets: &[String]) -> Result<NamedStart, String> {
     let program = unit.program;
-    let parts = call.trim().strip_suffix(')').and_then(|it| it.split_once('('));
+    let parts = call.trim().strip_suffix(')').and_then(|text| text.split_once('('));
     let (name, arguments) =
         parts.ok_or_else(|| format!("`--call {call}` is not of the form `p(x, 3)`"))?;
     let routine = find_routine(program, name.trim())?;
     let (parameters, arguments) = (&program[routine].parameters, split_arguments(arguments));
     if arguments.len() != parameters.len() {
-        let wanted = counted(parameters.len(), "argument", "arguments");
-        return Err(format!("`{name}` takes {wanted}, but is given {}", arguments.len()));
+        let (wanted, plural) = (parameters.len(), if parameters.len() == 1 { "" } else { "s" });
+        return Err(format!(
+            "`{name}` takes {wanted} argument{plural}, but is given {}",
+            arguments.len()
+        ));
     }
     let mut given: Vec<(&str, &str)> = Vec::new();
     for text in lets {
         let (name, value) = text
             .split_once('=')
             .ok_or_else(|| format!("`--let {text}` is not of the form `x=5`"))?;
-        if given.iter().any(|it| it.0 == name.trim()) {
+        if given.iter().any(|(other, _)| *other == name.trim()) {
             return Err(format!("`{name}` is given two values"));
         }
         given.push((name.trim(), value));
@@ -118,12 +122,12 @@ pub fn read_call(unit: CompilationUnit, call: &str, lets: &[String]) -> Result<N
 
 /// A program's own routine hides one of the library, which comes before it.
 fn find_routine(program: &Program, name: &str) -> Result<RoutineId, String> {
-    let callable = program.routines().filter(|(_, it)| {
-        it.name == name
-            && it.parent.is_none()
-            && !matches!(it.kind, RoutineKind::Program | RoutineKind::Constant)
+    let callable = program.routines().filter(|(_, routine)| {
+        routine.name == name
+            && routine.parent.is_none()
+            && !matches!(routine.kind, RoutineKind::Program | RoutineKind::Constant)
     });
-    let found = callable.min_by_key(|(_, it)| it.span.file).map(|(id, _)| id);
+    let found = callable.min_by_key(|(_, routine)| routine.span.file).map(|(id, _)| id);
     found.ok_or_else(|| format!("there is no top-level procedure, function or lemma `{name}`"))
 }
 
@@ -151,7 +155,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn position(&self, name: &str) -> Option<usize> {
-        self.named.variables.iter().position(|it| it.0.as_deref() == Some(name))
+        self.named.variables.iter().position(|(cell, _)| cell.as_deref() == Some(name))
     }
 
     fn add(&mut self, name: Option<&str>, ty: &Type, value: Value) -> usize {
@@ -163,7 +167,7 @@ impl Reader<'_> {
     fn argument(&mut self, parameter: VarId, text: &str) -> Result<Address, String> {
         let program = self.unit.program;
         let (ty, element) = (&program[parameter].ty, parse_element(text));
-        let literal = element.as_ref().and_then(|it| convert(it, ty, program));
+        let literal = element.as_ref().and_then(|element| convert(element, ty, program));
         let place = element.as_ref().and_then(as_place).filter(|_| literal.is_none());
         let Some((name, subscripts)) = place else {
             let value = literal.map_or_else(|| read_value(text, ty, program), Ok)?;
@@ -202,7 +206,7 @@ impl Reader<'_> {
                 Err(format!("`{name}` cannot be both `{known}` and `{ty}`"))
             };
         }
-        let value = match self.given.iter().find(|it| it.0 == name) {
+        let value = match self.given.iter().find(|(given, _)| *given == name) {
             Some((_, text)) => read_value(text, ty, self.unit.program)?,
             None => self
                 .initial_value(name, ty)
@@ -224,8 +228,9 @@ impl Reader<'_> {
             }
             _ => None,
         });
-        written
-            .map_or(Value::default_of(ty), |it| read_value(sources.text(it.span), ty, program).ok())
+        written.map_or(Value::default_of(ty), |value| {
+            read_value(sources.text(value.span), ty, program).ok()
+        })
     }
 }
 

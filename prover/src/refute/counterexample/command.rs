@@ -13,7 +13,7 @@ const LONGEST_COMMAND: usize = 100_000;
 const PRIVATE_PATHS: [&str; 4] = ["/dev/stdin", "/dev/fd", "/proc/self", "/proc/thread-self"];
 
 /// `None` if it would not work when pasted.
-pub fn run_command(file: &SourceFile, flags: &[String]) -> Option<String> {
+pub(super) fn run_command(file: &SourceFile, flags: &[String]) -> Option<String> {
     if !can_be_read_again(file) {
         return None;
     }

@@ -1,0 +1,136 @@
+//! Values at run time. Each type has a module for its representation and its operations.
+
+mod array;
+mod integer;
+mod operator;
+mod record;
+mod text;
+
+use std::rc::Rc;
+
+use vcgen_specs::program::{Comparison, Program, RoutineId, Type, VarId};
+
+pub use array::Array;
+pub(crate) use array::{checked_lengths, live_elements};
+pub use integer::Integer;
+pub(crate) use integer::small_arithmetic;
+pub(crate) use operator::Operator;
+pub use record::Record;
+pub use text::Text;
+
+/// Two words, of which the second is a small integer, a truth value or a counted pointer.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Int(Integer),
+    Bool(bool),
+    String(Text),
+    Record(Record),
+    Procedure(Rc<Closure>),
+    Array(Rc<Array>),
+}
+
+const _: () = assert!(size_of::<Value>() <= 16);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Closure {
+    pub routine: RoutineId,
+    /// The enclosing constants that it reads, in order of id.
+    pub constants: Vec<(VarId, Value)>,
+}
+
+impl Value {
+    pub fn int(number: impl Into<Integer>) -> Self {
+        Self::Int(number.into())
+    }
+
+    /// `element` is given each position, row by row.
+    pub fn array(lengths: Vec<usize>, element: impl FnMut(usize) -> Value) -> Self {
+        Self::Array(Rc::new(Array::new(lengths, element)))
+    }
+
+    /// Of a scalar type. One that holds a procedure has none.
+    pub fn default_of(ty: &Type) -> Option<Self> {
+        match ty {
+            Type::Int => Some(Self::int(0)),
+            Type::Bool => Some(Self::Bool(false)),
+            Type::String => Some(Self::String("".into())),
+            Type::Record(fields) => {
+                let defaults = fields.iter().map(|field| Self::default_of(&field.ty));
+                defaults.collect::<Option<_>>().map(Self::Record)
+            }
+            Type::Procedure(_) | Type::Array { .. } => None,
+        }
+    }
+
+    pub fn as_int(&self) -> Option<&Integer> {
+        if let Self::Int(number) = self { Some(number) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn as_i64(&self) -> Option<i64> {
+        if let Self::Int(number) = self { number.to_i64() } else { None }
+    }
+
+    #[inline(always)]
+    pub fn as_array(&self) -> Option<&Array> {
+        if let Self::Array(array) = self { Some(array) } else { None }
+    }
+
+    /// Empty for a scalar.
+    #[inline(always)]
+    pub fn lengths(&self) -> &[usize] {
+        self.as_array().map_or(&[], Array::lengths)
+    }
+
+    /// In the language's syntax.
+    pub fn show(&self, ty: &Type, program: &Program) -> String {
+        match self {
+            Self::Int(number) => number.to_string(),
+            Self::Bool(truth) => truth.to_string(),
+            Self::String(text) => text.show(),
+            Self::Record(record) => record.show(ty, program),
+            Self::Procedure(closure) => program[closure.routine].name.clone(),
+            Self::Array(array) => array.show(ty, program),
+        }
+    }
+
+    /// Whether it points to nothing, so that it needs no destructor.
+    #[inline(always)]
+    pub(crate) fn is_unboxed(&self) -> bool {
+        self.as_i64().is_some() || matches!(self, Self::Bool(_))
+    }
+
+    /// The size of a number or string, in words of 64 bits. Making or reading it takes as many steps.
+    pub(crate) fn words(&self) -> u64 {
+        match self {
+            Self::Int(number) => number.bits() / 64,
+            Self::String(text) => text.len() as u64 / 8,
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn element_count(&self) -> usize {
+        self.as_array().map_or(0, |array| array.elements().len())
+    }
+
+    pub(crate) fn compare(&self, comparison: Comparison, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Int(left), Self::Int(right)) => holds(comparison, left, right),
+            _ => (self == other) == (comparison == Comparison::Equal),
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn holds<T: Ord>(comparison: Comparison, left: T, right: T) -> bool {
+    // One bit each for less, equal and greater, so that no branch depends on the comparison.
+    let accepted = match comparison {
+        Comparison::Equal => 0b010,
+        Comparison::NotEqual => 0b101,
+        Comparison::Less => 0b001,
+        Comparison::LessOrEqual => 0b011,
+        Comparison::Greater => 0b100,
+        Comparison::GreaterOrEqual => 0b110,
+    };
+    accepted >> (left.cmp(&right) as i8 + 1) & 1 == 1
+}
