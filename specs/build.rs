@@ -10,9 +10,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let folder = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("std");
     println!("cargo::rerun-if-changed=std");
-    let mut paths =
-        fs::read_dir(folder)?.map(|it| Ok(it?.path())).collect::<std::io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|it| it == "acl"));
+    let mut paths = fs::read_dir(folder)?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<std::io::Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "acl"));
     paths.sort();
     let mut list = String::new();
     for path in paths {

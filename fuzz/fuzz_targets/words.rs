@@ -36,10 +36,10 @@ fn mutate(text: &str, seed: u32) -> String {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (state >> 33) as usize % limit
     };
-    let is_letter = |it: char| it.is_alphanumeric() || it == '_';
-    let words = text.split(|it| !is_letter(it));
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let words = text.split(|character| !is_letter(character));
     let words: Vec<_> =
-        words.filter(|&word| !word.is_empty() && SYNTAX.split(' ').all(|it| it != word)).collect();
+        words.filter(|&word| !word.is_empty() && SYNTAX.split(' ').all(|keyword| keyword != word)).collect();
     if words.is_empty() {
         return "var x = 0".to_owned();
     }
@@ -53,8 +53,8 @@ fn mutate(text: &str, seed: u32) -> String {
         }
         return lines.join("\n");
     }
-    let family_of = |word: &str| FAMILIES.iter().copied().find(|it| it.contains(&word));
-    let names: Vec<_> = words.iter().copied().filter(|it| family_of(it).is_none()).collect();
+    let family_of = |word: &str| FAMILIES.iter().copied().find(|family| family.contains(&word));
+    let names: Vec<_> = words.iter().copied().filter(|word| family_of(word).is_none()).collect();
     let word = words[below(words.len())];
     let family = family_of(word).unwrap_or(&names);
     let start = word.as_ptr().addr() - text.as_ptr().addr();

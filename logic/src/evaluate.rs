@@ -120,6 +120,9 @@ impl Run<'_> {
                 let op = op.clone();
                 let operands = self.operands(term, bindings)?;
                 let applied = self.terms.make(op, &operands);
+                let words =
+                    operands.iter().chain([&applied]).map(|&own| words(self.terms, own)).sum();
+                self.steps_left = self.steps_left.checked_sub(words)?;
                 if self.terms.is_value(applied) { applied } else { self.call(applied)? }
             }
         };
@@ -168,5 +171,14 @@ impl Run<'_> {
     fn integer(&mut self, term: Term, bindings: &mut Bindings) -> Option<BigInt> {
         let value = self.value(term, bindings)?;
         self.terms.as_int(value).cloned()
+    }
+}
+
+/// How many machine words a long number or text takes, each of which counts as a step.
+fn words(terms: &Terms, value: Term) -> u32 {
+    match terms.op(value) {
+        Op::Int(number) => (number.bits() / 64) as u32,
+        Op::Text(text) => (text.len() / 8) as u32,
+        _ => 0,
     }
 }

@@ -44,7 +44,8 @@ pub struct Posed {
 impl Terms {
     pub fn pose(&mut self, theory: &Theory, question: &Question) -> Posed {
         let is_wanted = |term| question.only_abbreviations.is_none_or(|only| only.contains(&term));
-        let probed = question.probes.iter().flat_map(|it| it.lengths.iter().chain([&it.term]));
+        let probed =
+            question.probes.iter().flat_map(|probe| probe.lengths.iter().chain([&probe.term]));
         let probed: Vec<Term> = probed.copied().collect();
         let Question { effort, triggers, budget, .. } = *question;
         let unfolded = Unfolder::new(self, theory, effort, triggers, budget, &is_wanted)

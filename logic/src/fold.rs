@@ -71,7 +71,8 @@ impl Terms {
         if operands.contains(&decisive) {
             return decisive;
         }
-        let mut kept: Vec<_> = operands.iter().copied().filter(|&it| it != neutral).collect();
+        let mut kept: Vec<_> =
+            operands.iter().copied().filter(|&operand| operand != neutral).collect();
         kept.dedup();
         match kept[..] {
             [] => neutral,
@@ -86,7 +87,7 @@ impl Terms {
             (Term::FALSE, _) | (_, Term::TRUE) => Term::TRUE,
             (_, Term::FALSE) => self.not(premise),
             _ if premise == conclusion => Term::TRUE,
-            _ if matches!(self.view(conclusion), (Op::Implies, &[it, _]) if it == premise) => {
+            _ if matches!(self.view(conclusion), (Op::Implies, &[inner, _]) if inner == premise) => {
                 conclusion
             }
             _ => self.verbatim(Op::Implies, &[premise, conclusion]),

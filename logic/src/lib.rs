@@ -24,6 +24,6 @@ pub use prepare::Triggers;
 pub use quantifier::Quantified;
 pub use query::{Node, NodeId, Op, Probe, Query, Signature, Value};
 pub use sort::Sort;
-pub use term::{Symbol, Term, Terms};
+pub use term::{Symbol, Term, Terms, TooLarge};
 pub use theory::{Axiom, Definition, Recursion, Theory};
 pub use unfold::Effort;

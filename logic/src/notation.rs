@@ -24,6 +24,7 @@ enum Level {
 pub struct Notation<'t> {
     terms: &'t Terms,
     versions: FxHashMap<Term, usize>,
+    given_names: FxHashMap<Term, String>,
     counts: FxHashMap<&'t str, usize>,
     /// The names of the variables bound around the current place, the innermost last.
     bound: Vec<String>,
@@ -33,8 +34,9 @@ pub struct Notation<'t> {
 impl<'t> Notation<'t> {
     /// The unknowns in `roots` are numbered in the order in which they were made.
     pub fn new(terms: &'t Terms, roots: &[Term]) -> Self {
-        let (versions, counts) = Default::default();
-        let mut notation = Self { terms, versions, counts, bound: Vec::new(), text: String::new() };
+        let (versions, given_names, counts) = Default::default();
+        let mut notation =
+            Self { terms, versions, given_names, counts, bound: Vec::new(), text: String::new() };
         let mut unknowns = terms.subterms(roots, &mut FxHashSet::default());
         unknowns.retain(|&term| terms.is_unknown(term));
         unknowns.sort();
@@ -42,6 +44,11 @@ impl<'t> Notation<'t> {
             notation.version(unknown);
         }
         notation
+    }
+
+    /// Shows an unknown under another name.
+    pub fn call(&mut self, unknown: Term, name: String) {
+        self.given_names.insert(unknown, name);
     }
 
     pub fn show(&mut self, term: Term) -> String {
@@ -154,12 +161,11 @@ impl<'t> Notation<'t> {
     }
 
     fn name(&mut self, term: Term) {
-        let name = self.terms.name(term);
-        self.text.push_str(name);
-        let is_bound = !self.terms.is_unknown(term);
-        if is_bound && self.counts.contains_key(name) {
-            self.text.push('\'');
-        } else if !is_bound && self.version(term) > 0 {
+        if let Some(name) = self.given_names.get(&term) {
+            return self.text.push_str(name);
+        }
+        self.text.push_str(self.terms.name(term));
+        if self.version(term) > 0 {
             self.text.push_str(&format!("@{}", self.versions[&term]));
         }
     }

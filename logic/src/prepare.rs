@@ -102,10 +102,7 @@ impl<'a> Preparer<'a> {
             return self.prepare(terms, expansion, polarity);
         }
         if polarity == Polarity::Falsehood && terms.is_closed(term) {
-            let witness = |&variable| {
-                let (name, sort) = (terms.name(variable).to_owned(), terms.sort(variable).clone());
-                (variable, terms.unknown(&name, sort))
-            };
+            let witness = |&variable| (variable, terms.unknown_like(variable));
             let witnesses: Vec<_> = quantified.variables().iter().map(witness).collect();
             let instance = terms.substitute(quantified.body(), &witnesses);
             return self.prepare(terms, instance, polarity);
@@ -126,7 +123,10 @@ impl<'a> Preparer<'a> {
             let mut patterns = copy.triggers().iter().flatten();
             copy.has_origin_of(&quantified) && patterns.all(|&term| copy.is_in_scope(terms, term))
         });
-        let copies: Vec<_> = copies.iter().map(|copy| copy.close(terms)).collect();
+        let copies: Vec<_> = copies
+            .into_iter()
+            .map(|copy| self.with_mended_triggers(terms, copy).close(terms))
+            .collect();
         if copies.is_empty() { quantified.close(terms) } else { terms.all(&copies) }
     }
 

@@ -19,7 +19,8 @@ impl Query {
     pub fn to_smtlib(&self) -> String {
         let mut script = Script { text: "(set-logic ALL)\n".to_owned(), ..Script::default() };
         for (number, symbol) in self.symbols.iter().enumerate() {
-            let parameters: Vec<_> = symbol.parameters.iter().map(|it| script.sort(it)).collect();
+            let parameters: Vec<_> =
+                symbol.parameters.iter().map(|sort| script.sort(sort)).collect();
             let (parameters, result) = (parameters.join(" "), script.sort(&symbol.result));
             script.line(format!("(declare-fun s{number} ({parameters}) {result})"));
         }
@@ -74,12 +75,14 @@ impl Script {
     fn node(&mut self, query: &Query, node: &Node, uses: usize) -> Written {
         let text = self.expression(query, node);
         let operands = || node.operands.iter().map(|&id| &self.nodes[id as usize]);
-        let depth = operands().map(|it| it.depth + 1).max().unwrap_or(0);
-        let mut free: BTreeMap<_, _> = operands().flat_map(|it| it.free.clone()).collect();
+        let depth = operands().map(|operand| operand.depth + 1).max().unwrap_or(0);
+        let mut free: BTreeMap<_, _> =
+            operands().flat_map(|operand| operand.free.clone()).collect();
         match &node.op {
             Op::Bound(number) => free = [(*number, node.sort.clone())].into(),
             Op::Forall { variables } => {
-                let bound = operands().take(*variables as usize).flat_map(|it| it.free.keys());
+                let bound =
+                    operands().take(*variables as usize).flat_map(|variable| variable.free.keys());
                 bound.for_each(|number| drop(free.remove(number)));
             }
             _ => {}
@@ -173,7 +176,7 @@ impl Script {
                 if let Some(number) = self.tuples.get(sort) {
                     return format!("Tuple{number}");
                 }
-                let components: Vec<_> = components.iter().map(|it| self.sort(it)).collect();
+                let components: Vec<_> = components.iter().map(|sort| self.sort(sort)).collect();
                 let name = format!("Tuple{}", self.tuples.len());
                 self.tuples.insert(sort.clone(), self.tuples.len());
                 let fields = components.iter().enumerate();
@@ -204,12 +207,13 @@ impl Script {
 
 /// Just the head, if there are no arguments.
 fn application(head: &str, arguments: impl Iterator<Item = impl AsRef<str>>) -> String {
-    let arguments = arguments.fold(String::new(), |text, it| text + " " + it.as_ref());
+    let arguments = arguments.fold(String::new(), |text, next| text + " " + next.as_ref());
     if arguments.is_empty() { head.to_owned() } else { format!("({head}{arguments})") }
 }
 
 fn text_literal(text: &str) -> String {
-    let units: Vec<_> = text.chars().map(|it| format!("(seq.unit {})", u32::from(it))).collect();
+    let units: Vec<_> =
+        text.chars().map(|letter| format!("(seq.unit {})", u32::from(letter))).collect();
     match units.as_slice() {
         [] => "(as seq.empty (Seq Int))".to_owned(),
         [only] => only.clone(),

@@ -1,5 +1,6 @@
 //! The arena in which equal terms are one term.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -7,6 +8,21 @@ use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{Op, Signature, Sort};
+
+const DEEPEST_OPEN_TERM: u32 = 40_000;
+
+/// A formula outgrew its budget. Any constructor can find that, however deep in a recursion, so it
+/// unwinds like a panic, but in silence.
+#[derive(Debug)]
+pub struct TooLarge;
+
+impl TooLarge {
+    /// Any other panic goes on.
+    pub fn catch<T>(build: impl FnOnce() -> T) -> Result<T, Self> {
+        let built = panic::catch_unwind(AssertUnwindSafe(build));
+        built.map_err(|cause| *cause.downcast().unwrap_or_else(|other| panic::resume_unwind(other)))
+    }
+}
 
 /// Means something only in the arena that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +45,8 @@ pub struct Symbol(pub(crate) u32);
 struct Summary {
     sort: Sort,
     size: u32,
+    /// The longest way down through terms with variables, which substitution follows.
+    open_depth: u32,
     is_value: bool,
     has_quantifier: bool,
     free: Box<[Term]>,
@@ -45,6 +63,7 @@ pub struct Terms {
     /// What a quantifier's variables were first called. Only for people to read.
     pub(crate) binder_names: FxHashMap<Term, Arc<[String]>>,
     work: u64,
+    work_limit: Option<u64>,
 }
 
 impl Default for Terms {
@@ -56,6 +75,7 @@ impl Default for Terms {
             variables: Vec::new(),
             binder_names: FxHashMap::default(),
             work: 0,
+            work_limit: None,
         };
         terms.verbatim(Op::Bool(false), &[]);
         terms.verbatim(Op::Bool(true), &[]);
@@ -76,6 +96,12 @@ impl Terms {
         self.apply(symbol, &[])
     }
 
+    /// A new unknown with the name and the sort of a variable.
+    pub fn unknown_like(&mut self, variable: Term) -> Term {
+        let (name, sort) = (self.name(variable).to_owned(), self.sort(variable).clone());
+        self.unknown(&name, sort)
+    }
+
     /// A new variable for a quantifier or a definition to bind.
     pub fn variable(&mut self, name: &str, sort: Sort) -> Term {
         self.variables.push((name.to_owned(), sort));
@@ -94,6 +120,10 @@ impl Terms {
         if is_new {
             self.summaries.push(self.summarize(term));
         }
+        let is_deep = self.summaries[index].open_depth > DEEPEST_OPEN_TERM;
+        if self.work_limit.is_some_and(|limit| self.work > limit || is_deep) {
+            panic::resume_unwind(Box::new(TooLarge));
+        }
         term
     }
 
@@ -102,9 +132,16 @@ impl Terms {
         self.work
     }
 
+    /// While there is a limit, passing it, or building a term too deep for the stack, unwinds with
+    /// [`TooLarge`].
+    pub fn limit_work(&mut self, limit: Option<u64>) {
+        self.work_limit = limit;
+    }
+
     fn summarize(&self, term: Term) -> Summary {
         let (op, operands) = (self.op(term), self.operands(term));
-        let mut free: Vec<Term> = operands.iter().flat_map(|&it| self.free(it)).copied().collect();
+        let mut free: Vec<Term> =
+            operands.iter().flat_map(|&part| self.free(part)).copied().collect();
         let mut loose = operands.iter().map(|&operand| self.loose(operand)).max().unwrap_or(0);
         match op {
             Op::Bound(_) => free.push(term),
@@ -124,12 +161,15 @@ impl Terms {
         free.dedup();
         let builds_value =
             matches!(op, Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store);
+        let below = operands.iter().map(|operand| self.summaries[operand.0 as usize].open_depth);
+        let is_open = !free.is_empty() || loose > 0 || matches!(op, Op::Forall { .. });
         Summary {
+            open_depth: below.max().filter(|_| is_open).map_or(0, |depth| depth + 1),
             sort: self.result_sort(op, operands),
-            size: operands.iter().fold(1, |size: u32, &it| size.saturating_add(self.size(it))),
-            is_value: builds_value && operands.iter().all(|&it| self.is_value(it)),
+            size: operands.iter().fold(1, |size: u32, &part| size.saturating_add(self.size(part))),
+            is_value: builds_value && operands.iter().all(|&part| self.is_value(part)),
             has_quantifier: matches!(op, Op::Forall { .. })
-                || operands.iter().any(|&it| self.has_quantifier(it)),
+                || operands.iter().any(|&part| self.has_quantifier(part)),
             free: free.into(),
             loose,
         }
@@ -150,7 +190,9 @@ impl Terms {
             Op::Select => of(0).element().clone(),
             Op::Store => of(0).clone(),
             Op::Fill => of(0).clone().nested(1),
-            Op::Tuple => Sort::Tuple(operands.iter().map(|&it| self.sort(it).clone()).collect()),
+            Op::Tuple => {
+                Sort::Tuple(operands.iter().map(|&part| self.sort(part).clone()).collect())
+            }
             Op::Component(position) => of(0).components()[*position as usize].clone(),
         }
     }

@@ -69,7 +69,9 @@ impl Search {
                 Op::Divide | Op::Modulo => !is_open,
                 _ => false,
             };
-            if can_match && operands.iter().all(|operand| search.matchable.contains(operand)) {
+            // A closed term gets a name if it needs one.
+            let has_matchable_parts = operands.iter().all(|part| search.matchable.contains(part));
+            if terms.is_closed(term) || can_match && has_matchable_parts {
                 search.matchable.insert(term);
             }
             let is_row = matches!(terms.sort(term), Sort::Map(_));
@@ -111,10 +113,13 @@ impl Search {
         let usable: Vec<_> = self.uses.iter().copied().filter(is_usable).collect();
         // `p[k]` matches wherever `a[p[k]]` does.
         let is_needless = |&candidate: &Term| {
-            let holds_as_much = |&it: &Term| terms.free(it) == terms.free(candidate);
-            terms.operands(candidate).iter().any(|it| usable.contains(it) && holds_as_much(it))
+            let holds_as_much = |&part: &Term| terms.free(part) == terms.free(candidate);
+            terms
+                .operands(candidate)
+                .iter()
+                .any(|part| usable.contains(part) && holds_as_much(part))
         };
-        let candidates: Vec<_> = usable.iter().copied().filter(|it| !is_needless(it)).collect();
+        let candidates: Vec<_> = usable.iter().copied().filter(|term| !is_needless(term)).collect();
         let triggers = self.smallest_covers(terms, &candidates);
         (!triggers.is_empty()).then(|| self.quantified.clone().with_triggers(triggers))
     }
@@ -127,15 +132,15 @@ impl Search {
                 .variables()
                 .iter()
                 .copied()
-                .find(|&it| !cover.iter().any(|&term| holds(term, it)))
+                .find(|&variable| !cover.iter().any(|&term| holds(term, variable)))
         };
         let mut covers = vec![Vec::new()];
         for _ in self.quantified.variables() {
             let mut longer = Vec::new();
             for cover in covers.iter().take(MOST_CANDIDATES) {
                 let Some(variable) = missing(cover) else { continue };
-                let extensions = candidates.iter().filter(|&&it| holds(it, variable));
-                longer.extend(extensions.map(|&it| [&cover[..], &[it]].concat()));
+                let extensions = candidates.iter().filter(|&&term| holds(term, variable));
+                longer.extend(extensions.map(|&term| [&cover[..], &[term]].concat()));
             }
             let complete = longer.iter().filter(|cover| missing(cover).is_none());
             let complete: Vec<_> = complete.take(MOST_TRIGGERS).cloned().collect();
@@ -152,8 +157,9 @@ impl Search {
         self.uses.iter().any(|&other| {
             let mut bindings = FxHashMap::default();
             self.matches(terms, candidate, other, &mut bindings)
-                && (self.quantified.variables().iter().filter_map(|own| bindings.get(own)))
-                    .any(|&it| self.is_open(terms, it) && !matches!(terms.op(it), Op::Bound(_)))
+                && (self.quantified.variables().iter().filter_map(|own| bindings.get(own))).any(
+                    |&value| self.is_open(terms, value) && !matches!(terms.op(value), Op::Bound(_)),
+                )
         })
     }
 

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::evaluate::Evaluator;
 use crate::prepare::{Preparer, Triggers};
 use crate::quantifier::Quantified;
-use crate::{Definition, Op, Symbol, Term, Terms, Theory};
+use crate::{Axiom, Definition, Op, Symbol, Term, Terms, Theory};
 
 /// Instances beyond those of the calls in the assertions; past this, axioms take over.
 const MOST_NESTED_INSTANCES: usize = 400;
@@ -109,7 +109,7 @@ impl<'a> Unfolder<'a> {
                 }
             }
             let is_due =
-                |it: &mut &crate::Axiom| it.about.iter().all(|it| self.reached.contains(it));
+                |axiom: &mut &Axiom| axiom.about.iter().all(|symbol| self.reached.contains(symbol));
             for axiom in waiting.extract_if(.., is_due).collect::<Vec<_>>() {
                 if axiom.only_if_thorough && self.effort == Effort::Lean {
                     self.result.is_complete = false;
@@ -191,7 +191,7 @@ impl<'a> Unfolder<'a> {
 
     fn has_trigger(&self, formula: Term) -> bool {
         let subterms = self.terms.subterms(&[formula], &mut FxHashSet::default());
-        subterms.into_iter().any(|it| *self.terms.op(it) == Op::Pattern)
+        subterms.into_iter().any(|term| *self.terms.op(term) == Op::Pattern)
     }
 
     fn explain(&mut self, term: Term, depth: Depth) {
@@ -250,7 +250,9 @@ impl<'a> Unfolder<'a> {
     fn statement(&mut self, symbol: Symbol, definition: &Definition, unfolds: bool) -> Term {
         let call = self.terms.apply(symbol, &definition.parameters);
         let mut claims = vec![definition.facts];
-        claims.extend(definition.value.filter(|_| unfolds).map(|it| self.terms.equal(call, it)));
+        claims.extend(
+            definition.value.filter(|_| unfolds).map(|value| self.terms.equal(call, value)),
+        );
         if self.effort == Effort::Thorough {
             claims.push(definition.further_facts);
         } else if definition.further_facts != Term::TRUE {
@@ -273,8 +275,11 @@ impl<'a> Unfolder<'a> {
         if let Some(recursion) = &definition.recursion {
             self.result.is_complete = false;
             let inner = level + usize::from(unfolds);
-            let synonyms =
-                recursion.group.iter().map(|&it| (it, self.synonym(it, inner))).collect();
+            let synonyms = recursion
+                .group
+                .iter()
+                .map(|&member| (member, self.synonym(member, inner)))
+                .collect();
             let inner_call = self.terms.apply(symbol, &definition.parameters);
             let inner_call = self.terms.rename(inner_call, &synonyms);
             let renamed = self.terms.rename(statement, &synonyms);

@@ -5,8 +5,9 @@
 pub mod analysis;
 pub mod conditions;
 pub mod derive;
+mod explore;
 pub mod infer;
-pub mod lower;
 pub mod refute;
+mod solving;
 pub mod verify;
 pub mod wording;

@@ -1,6 +1,6 @@
 //! Proofs that earlier runs found, one small file for each.
 //!
-//! A file's name and its contents both follow from its key, so a damaged one is simply absent. No
+//! A file's name and its contents both follow from its query, so a damaged one is simply absent. No
 //! failure here is reported: the cache only saves time.
 
 use std::fs::{self, File};
@@ -8,9 +8,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use vcgen_logic::Query;
-
-use crate::{Proof, z3_version};
+use crate::{Digest, Proof, z3_version};
 
 /// Goes up with each advisory, so that nothing that a faulty build recorded is believed, even if
 /// that build had this version's number.
@@ -29,10 +27,6 @@ pub struct Cache {
     context: [u8; 32],
 }
 
-/// Stands for one exact query, with the versions and the settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key(blake3::Hash);
-
 impl Cache {
     /// Entries are found again only under the same `settings` and versions.
     pub fn new(folder: &Path, settings: &str) -> Self {
@@ -41,37 +35,33 @@ impl Cache {
         Self { folder: folder.to_owned(), context: blake3::hash(context.as_bytes()).into() }
     }
 
-    /// `None` if the query cannot be encoded.
-    pub fn key(&self, query: &Query) -> Option<Key> {
-        Some(Key(blake3::keyed_hash(&self.context, &postcard::to_stdvec(query).ok()?)))
+    pub fn proof(&self, query: Digest) -> Option<Proof> {
+        self.holds(query, "proof").then_some(Proof(query))
     }
 
-    pub fn proof(&self, key: Key) -> Option<Proof> {
-        self.holds(key, "proof").then_some(Proof(()))
-    }
-
-    pub fn add_proof(&self, key: Key, _: Proof) {
-        self.add(key, "proof");
+    pub fn add_proof(&self, proof: &Proof) {
+        self.add(proof.query(), "proof");
     }
 
     /// A hint saves asking a query on which no verdict rests. It never stands for a proof.
-    pub fn has_hint(&self, key: Key) -> bool {
-        self.holds(key, "hint")
+    pub fn has_hint(&self, query: Digest) -> bool {
+        self.holds(query, "hint")
     }
 
-    pub fn add_hint(&self, key: Key) {
-        self.add(key, "hint");
+    pub fn add_hint(&self, query: Digest) {
+        self.add(query, "hint");
     }
 
-    fn entry(&self, key: Key, kind: &str) -> (PathBuf, blake3::Hash) {
-        let name = blake3::keyed_hash(key.0.as_bytes(), kind.as_bytes());
+    fn entry(&self, query: Digest, kind: &str) -> (PathBuf, blake3::Hash) {
+        let key = blake3::keyed_hash(&self.context, query.0.as_bytes());
+        let name = blake3::keyed_hash(key.as_bytes(), kind.as_bytes());
         let digits = name.to_hex();
         let path = self.folder.join(&digits[..2]).join(&digits[2..]);
-        (path, blake3::keyed_hash(key.0.as_bytes(), name.as_bytes()))
+        (path, blake3::keyed_hash(key.as_bytes(), name.as_bytes()))
     }
 
-    fn holds(&self, key: Key, kind: &str) -> bool {
-        let (path, contents) = self.entry(key, kind);
+    fn holds(&self, query: Digest, kind: &str) -> bool {
+        let (path, contents) = self.entry(query, kind);
         let read = || -> io::Result<bool> {
             // Opening a pipe of that name would wait for ever.
             let metadata = fs::metadata(&path)?;
@@ -88,8 +78,8 @@ impl Cache {
         read().unwrap_or(false)
     }
 
-    fn add(&self, key: Key, kind: &str) {
-        let (path, contents) = self.entry(key, kind);
+    fn add(&self, query: Digest, kind: &str) {
+        let (path, contents) = self.entry(query, kind);
         let Some(folder) = path.parent() else { return };
         let write = || io::Write::write_all(&mut File::create_new(&path)?, contents.as_bytes());
         let _ = write().or_else(|error| {
@@ -107,15 +97,15 @@ impl Cache {
 
 /// Removes the least recently used entries, and nothing that is not an entry.
 fn prune(folder: &Path, most: usize) -> io::Result<()> {
-    let is_entry = |it: &fs::DirEntry| {
-        let name = it.file_name();
+    let is_entry = |entry: &fs::DirEntry| {
+        let name = entry.file_name();
         name.len() == 2 * blake3::OUT_LEN - 2
             && name.as_encoded_bytes().iter().all(u8::is_ascii_hexdigit)
     };
     let mut entries: Vec<_> = fs::read_dir(folder)?.flatten().filter(is_entry).collect();
     if let Some(excess @ 1..) = entries.len().checked_sub(most) {
-        entries.sort_by_cached_key(|it| it.metadata().and_then(|it| it.modified()).ok());
-        entries[..excess].iter().for_each(|it| _ = fs::remove_file(it.path()));
+        entries.sort_by_cached_key(|entry| entry.metadata().and_then(|data| data.modified()).ok());
+        entries[..excess].iter().for_each(|entry| _ = fs::remove_file(entry.path()));
     }
     Ok(())
 }
@@ -126,24 +116,27 @@ mod tests {
 
     #[test]
     fn an_entry_is_found_only_under_its_kind_and_settings() {
-        let folder = tempfile::tempdir().unwrap();
-        let [cache, other] = ["a", "b"].map(|it| Cache::new(folder.path(), it));
-        let [key, other_key] = [&cache, &other].map(|it| it.key(&Query::default()).unwrap());
-        cache.add_hint(key);
-        assert!(cache.has_hint(key) && cache.proof(key).is_none());
-        cache.add_proof(key, Proof(()));
-        assert!(cache.proof(key).is_some() && other.proof(other_key).is_none());
+        let (folder, query) = (tempfile::tempdir().unwrap(), Digest::of(&Default::default()));
+        let [cache, other] = ["a", "b"].map(|settings| Cache::new(folder.path(), settings));
+        cache.add_hint(query);
+        assert!(cache.has_hint(query) && cache.proof(query).is_none());
+        cache.add_proof(&Proof(query));
+        assert!(cache.proof(query).is_some() && other.proof(query).is_none());
     }
 
     #[test]
     fn a_proof_that_the_first_release_cached_is_not_believed() {
-        let folder = tempfile::tempdir().unwrap();
-        let context = format!("vcgen 0.1.0\0Z3 {}\0settings", z3_version());
-        let context = blake3::hash(context.as_bytes()).into();
-        let old = Cache { folder: folder.path().to_owned(), context };
-        old.add_proof(old.key(&Query::default()).unwrap(), Proof(()));
-        let recalls = |cache: &Cache| cache.proof(cache.key(&Query::default()).unwrap()).is_some();
-        assert!(recalls(&old) && !recalls(&Cache::new(folder.path(), "settings")));
+        let (folder, query) = (tempfile::tempdir().unwrap(), vcgen_logic::Query::default());
+        let context =
+            blake3::hash(format!("vcgen 0.1.0\0Z3 {}\0settings", z3_version()).as_bytes());
+        let key = blake3::keyed_hash(context.as_bytes(), &postcard::to_stdvec(&query).unwrap());
+        let name = blake3::keyed_hash(key.as_bytes(), b"proof");
+        let (digits, contents) =
+            (name.to_hex(), blake3::keyed_hash(key.as_bytes(), name.as_bytes()));
+        let subfolder = folder.path().join(&digits[..2]);
+        fs::create_dir(&subfolder).unwrap();
+        fs::write(subfolder.join(&digits[2..]), contents.as_bytes()).unwrap();
+        assert!(Cache::new(folder.path(), "settings").proof(Digest::of(&query)).is_none());
     }
 
     #[test]
@@ -155,6 +148,6 @@ mod tests {
             file.set_modified(SystemTime::now() - Duration::from_secs(age * 100)).unwrap();
         }
         prune(folder.path(), 2).unwrap();
-        assert_eq!(names.map(|it| folder.path().join(it).exists()), [true, false, true, true]);
+        assert_eq!(names.map(|name| folder.path().join(name).exists()), [true, false, true, true]);
     }
 }

@@ -16,9 +16,9 @@ mod version;
 mod worker;
 
 pub use attempt::{Attempt, Strategy};
-pub use cache::{Cache, Key};
+pub use cache::Cache;
 pub use process::WorkerCommand;
-pub use reply::{Answer, Formula, Model, Proof, Reply};
+pub use reply::{Answer, Digest, Formula, Model, Proof, Reply};
 pub use solver::Solver;
 pub use startup::serve_if_worker;
 pub use version::{z3_is_supported, z3_version};

@@ -25,13 +25,13 @@ pub(crate) struct Request<'a> {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Response {
-    pub(crate) finding: Finding,
+    pub(crate) answer: SentAnswer,
     pub(crate) resources: u64,
 }
 
 /// An `Answer` as it travels, since a `Proof` cannot be deserialised.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Finding {
+pub(crate) enum SentAnswer {
     Error(String),
     OutOfResources,
     OutOfMemory,

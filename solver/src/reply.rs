@@ -1,6 +1,6 @@
 //! What became of a query.
 
-use vcgen_logic::{Node, Value};
+use vcgen_logic::{Node, Query, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
@@ -25,10 +25,26 @@ pub enum Answer {
     Broken(String),
 }
 
-/// Evidence that Z3 answered `unsat` with no error, in this run or one that the cache recalls.
-/// Only this crate can make one.
+/// Evidence that Z3 answered `unsat` to one query with no error, in this run or one that the cache
+/// recalls. Only this crate can make one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Proof(pub(crate) Digest);
+
+impl Proof {
+    pub fn query(&self) -> Digest {
+        self.0
+    }
+}
+
+/// Stands for one exact query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Proof(pub(crate) ());
+pub struct Digest(pub(crate) blake3::Hash);
+
+impl Digest {
+    pub fn of(query: &Query) -> Self {
+        Self(blake3::hash(&postcard::to_stdvec(query).expect("every query has an encoding")))
+    }
+}
 
 /// A value for each of the query's probes. There is none if Z3 has no model, if the value is not a
 /// literal, or if it is an array of over 100,000 elements.

@@ -9,10 +9,10 @@ use vcgen_logic::Query;
 
 use crate::process::Process;
 use crate::protocol::{
-    Finding, Header, NO_STACK_EXIT_CODE, Nonce, OUT_OF_MEMORY_EXIT_CODE, Request, Response,
+    Header, NO_STACK_EXIT_CODE, Nonce, OUT_OF_MEMORY_EXIT_CODE, Request, Response, SentAnswer,
     decode_body, encode_frame,
 };
-use crate::{Answer, Attempt, Proof, Reply, Strategy, WorkerCommand};
+use crate::{Answer, Attempt, Digest, Proof, Reply, Strategy, WorkerCommand};
 
 /// One worker process: started when first needed, replaced when dead, killed when this is dropped.
 #[derive(Debug)]
@@ -49,30 +49,31 @@ impl Solver {
             let program = self.command.program.display();
             Answer::Broken(format!("the solver, {program}, cannot be started: {error}"))
         })?;
-        let Response { finding, resources } = exchange(&mut worker, request, deadline)?;
+        let Response { answer, resources } = exchange(&mut worker, request, deadline)?;
         let (is_horn, probes) = (request.attempt.strategy == Strategy::Horn, &request.query.probes);
-        let answer = match finding {
-            Finding::Unsat if is_horn => Answer::Unknown(vec![None; probes.len()]),
-            Finding::Solved(formulas) if is_horn && formulas.len() == probes.len() => {
+        let answer = match answer {
+            SentAnswer::Unsat if is_horn => Answer::Unknown(vec![None; probes.len()]),
+            SentAnswer::Solved(formulas) if is_horn && formulas.len() == probes.len() => {
                 Answer::Solved(formulas)
             }
-            Finding::Solved(_) => return Err(invalid_reply()),
-            Finding::Unsat => Answer::Unsat(Proof(())),
-            Finding::Sat(model) | Finding::Unknown(model) if model.len() != probes.len() => {
+            SentAnswer::Solved(_) => return Err(invalid_reply()),
+            SentAnswer::Unsat => Answer::Unsat(Proof(Digest::of(&request.query))),
+            SentAnswer::Sat(model) | SentAnswer::Unknown(model) if model.len() != probes.len() => {
                 return Err(invalid_reply());
             }
-            Finding::Sat(model) => Answer::Sat(model),
-            Finding::Unknown(model) => Answer::Unknown(model),
-            Finding::OutOfResources => Answer::OutOfResources,
-            Finding::OutOfMemory => return Err(Answer::OutOfMemory),
-            Finding::Error(message) => return Err(Answer::Broken(message)),
+            SentAnswer::Sat(model) => Answer::Sat(model),
+            SentAnswer::Unknown(model) => Answer::Unknown(model),
+            SentAnswer::OutOfResources => Answer::OutOfResources,
+            SentAnswer::OutOfMemory => return Err(Answer::OutOfMemory),
+            SentAnswer::Error(message) => return Err(Answer::Broken(message)),
         };
         self.worker = Some(worker);
         Ok(Reply { answer, resources })
     }
 
     fn take_worker(&mut self) -> io::Result<Process> {
-        let running = self.worker.take().and_then(|mut it| it.is_running().then_some(it));
+        let running =
+            self.worker.take().and_then(|mut worker| worker.is_running().then_some(worker));
         running.map_or_else(|| Process::spawn(&self.command), Ok)
     }
 }

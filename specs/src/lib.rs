@@ -2,17 +2,24 @@
 //!
 //! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
+// Proofs trust these, so a new form must not slip through a wildcard arm in them.
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 pub mod aliases;
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 pub mod calls;
-pub mod characters;
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 mod check;
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+pub mod program;
+
+pub mod characters;
 mod diagnostic;
 mod format;
+mod graph;
 pub mod lines;
 mod lint;
 mod load;
 pub mod print;
-pub mod program;
 mod recheck;
 mod source;
 mod stack;

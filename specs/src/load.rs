@@ -137,9 +137,11 @@ impl Loader<'_> {
             }
             return Ok(self.add(input, is_standard));
         };
-        let Some(start) = self.chain.iter().position(|&it| it == known) else { return Ok(known) };
+        let Some(start) = self.chain.iter().position(|&file| file == known) else {
+            return Ok(known);
+        };
         let cycle = self.chain[start..].iter().chain([&known]);
-        let names: Vec<_> = cycle.map(|&it| self.loaded.sources[it].name.as_str()).collect();
+        let names: Vec<_> = cycle.map(|&file| self.loaded.sources[file].name.as_str()).collect();
         Err(format!("it would close the cycle {}", names.join(" -> ")))
     }
 }

@@ -18,8 +18,8 @@ impl Edited<'_> {
 
 impl Includes for Edited<'_> {
     fn read(&self, from: &SourceFile, path: &str) -> Result<Input, String> {
-        let includers = self.sources.files().filter(|(_, it)| it.identity == from.identity);
-        let known = includers.flat_map(|(_, it)| &it.included).find(|(known, _)| known == path);
+        let includers = self.sources.files().filter(|(_, file)| file.identity == from.identity);
+        let known = includers.flat_map(|(_, file)| &file.included).find(|(known, _)| known == path);
         known
             .map(|&(_, id)| self.input(id))
             .ok_or_else(|| "the program did not include it".to_owned())

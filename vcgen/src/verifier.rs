@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fmt, thread};
 
-use vcgen_prover::lower::ShortCuts;
+use vcgen_prover::verify::ShortCuts;
 use vcgen_prover::verify::{Empty, Options, Outcome, Shard, empty_requests, verify};
 use vcgen_solver::WorkerCommand;
 use vcgen_specs::program::Correctness;

@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 use domains::{Lattice, Product};
 use linear::{Constraint, Linear};
 use space::{Quantity, Space, statement_kind};
+pub(crate) use sum::Sum;
 use vcgen_specs::Span;
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{

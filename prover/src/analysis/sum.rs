@@ -33,6 +33,19 @@ impl Sum {
             }
         }
     }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        self.multiples.is_empty()
+    }
+
+    /// Two sums with this difference and only positive factors. The second has the constant.
+    pub(crate) fn sides(self) -> (Self, Self) {
+        let (left, mut right): (IndexMap<_, _>, IndexMap<_, _>) =
+            self.multiples.into_iter().partition(|(_, factor)| factor.is_positive());
+        right.values_mut().for_each(|factor| *factor = factor.abs());
+        let left = Self { multiples: left, constant: BigInt::ZERO };
+        (left, Self { multiples: right, constant: -self.constant })
+    }
 }
 
 impl From<Sum> for Expr {

@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use vcgen_logic::{Notation, Term};
+use vcgen_kernel::{CheckId, Claim, Conditions, Setting, Step};
+use vcgen_logic::{Notation, Term, Terms};
 use vcgen_specs::Span;
 
-use crate::lower::{Claim, Lowered, Setting, Stage, Step};
+use super::textbook::Stage;
 
 const NOTHING: &str = "nothing to prove";
 
 /// Each `prove` may rely on the lines above it, except those inside braces that have closed.
-pub(super) fn linear(setting: &Setting, lowered: &mut Lowered) -> String {
-    let Lowered { terms, theory, steps, checks, .. } = lowered;
-    let formulas: Vec<_> = checks.iter().map(|check| check.formula(terms)).collect();
+pub(super) fn linear(setting: &Setting, conditions: &Conditions) -> String {
+    let Conditions { terms, theory, steps, checks, .. } = conditions;
+    let formulas: Vec<_> = checks.iter().map(|check| check.formula).collect();
     let mut roots: Vec<_> = in_order(steps, &formulas).map(|(_, formula)| formula).collect();
     let mut seen = FxHashSet::default();
     let mut named_by = |root: Term| {
@@ -29,7 +30,7 @@ pub(super) fn linear(setting: &Setting, lowered: &mut Lowered) -> String {
         named
     };
     let names: BTreeMap<_, _> =
-        in_order(steps, &formulas).map(|(at, it)| (at, named_by(it))).collect();
+        in_order(steps, &formulas).map(|(at, formula)| (at, named_by(formula))).collect();
     roots.extend(names.values().flatten().flat_map(|&(name, value)| [name, value]));
 
     let mut notation = Notation::new(terms, &roots);
@@ -42,11 +43,11 @@ pub(super) fn linear(setting: &Setting, lowered: &mut Lowered) -> String {
         }
         match *step {
             Step::Assume(fact) => lines.push(format!("{indent}given {}", notation.show(fact))),
-            Step::Check(it) if formulas[it] == Term::TRUE => {}
-            Step::Check(it) => {
-                let (kind, line) = (checks[it].claim.kind().name(), line(setting, checks[it].span));
-                let formula = notation.show(formulas[it]);
-                let cause = match checks[it].claim {
+            Step::Check(CheckId(at)) if formulas[at] == Term::TRUE => {}
+            Step::Check(CheckId(at)) => {
+                let (kind, line) = (checks[at].claim.kind().name(), line(setting, checks[at].span));
+                let formula = notation.show(formulas[at]);
+                let cause = match checks[at].claim {
                     Claim::LoopEnds(None) | Claim::RecursionEnds { has_variant: false, .. } => {
                         ": no variant is written"
                     }
@@ -66,30 +67,30 @@ pub(super) fn linear(setting: &Setting, lowered: &mut Lowered) -> String {
             }
         }
     }
-    if formulas.iter().all(|&it| it == Term::TRUE) { NOTHING.to_owned() } else { lines.join("\n") }
+    if formulas.iter().all(|&formula| formula == Term::TRUE) {
+        NOTHING.to_owned()
+    } else {
+        lines.join("\n")
+    }
 }
 
 fn in_order(steps: &[Step], checks: &[Term]) -> impl Iterator<Item = (usize, Term)> {
     steps.iter().enumerate().filter_map(|(position, step)| match *step {
         Step::Assume(fact) => Some((position, fact)),
-        Step::Check(check) => Some((position, checks[check])),
+        Step::Check(check) => Some((position, checks[check.0])),
         Step::Open | Step::Close => None,
     })
 }
 
-pub(super) fn textbook(
-    setting: &Setting,
-    lowered: &Lowered,
-    all: &BTreeMap<Stage, Term>,
-) -> String {
+pub(super) fn textbook(setting: &Setting, terms: &Terms, all: &BTreeMap<Stage, Term>) -> String {
     let mut conditions: Vec<_> = all.iter().map(|(&stage, &formula)| (stage, formula)).collect();
-    conditions.retain(|&it| it != (Stage::Start, Term::TRUE));
+    conditions.retain(|&condition| condition != (Stage::Start, Term::TRUE));
     conditions.sort_by_key(|&(stage, _)| match stage {
         Stage::Start => None,
-        Stage::Entry(it) | Stage::Preservation(it) | Stage::Exit(it) => Some(it),
+        Stage::Entry(header) | Stage::Preservation(header) | Stage::Exit(header) => Some(header),
     });
     let formulas: Vec<_> = conditions.iter().map(|&(_, formula)| formula).collect();
-    let mut notation = Notation::new(&lowered.terms, &formulas);
+    let mut notation = Notation::new(terms, &formulas);
     let section = |(stage, formula)| {
         let of_loop =
             |what, header| format!("{what} of the loop on line {}", line(setting, header));
@@ -106,6 +107,6 @@ pub(super) fn textbook(
     if sections.is_empty() { NOTHING.to_owned() } else { sections.join("\n") }
 }
 
-fn line(setting: &Setting, span: Span) -> usize {
+pub(super) fn line(setting: &Setting, span: Span) -> usize {
     setting.sources.position(span).line
 }

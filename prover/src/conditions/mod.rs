@@ -3,18 +3,27 @@
 //! Nothing is proved here, so each body's conditions take for granted those of the functions and
 //! lemmas that it uses.
 
+mod core_listing;
 mod listing;
+mod textbook;
 
-use vcgen_logic::{Effort, Query, Question, Term};
+use vcgen_kernel::{
+    Conditions, Established, Part, Setting, Task, cut_loops, elaborate, needs_no_proof,
+    number_versions,
+};
+use vcgen_logic::{Effort, Query, Question, Term, Terms, Theory, TooLarge};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::aliases::AliasSpace;
 use vcgen_specs::program::{Correctness, RoutineId};
 
-use crate::lower::{Lowered, Part, Setting, Standing, Task, Unsupported, cases, lower, textbook};
 use crate::verify::{outermost, reported_routines};
+
+/// In terms, for one body.
+const BUDGET: u64 = 20_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
+    Core,
     Linear,
     Textbook,
 }
@@ -39,18 +48,30 @@ pub fn conditions(
     let reported = reported_routines(&[unit], only, None).remove(0);
     let mut bodies = Vec::new();
     for routine in outermost(unit.program, &reported) {
-        if setting.needs_no_proof(routine) {
+        if needs_no_proof(unit.program, routine) {
             continue;
         }
-        for case in &cases(setting, routine) {
-            let standing = &|_| Standing::Proved;
-            let task = Task::new(setting, routine, case, standing);
-            let (text, query) = match style {
+        for case in &setting.cases(routine) {
+            let (annotations, established) = (&Default::default(), &|_| Established::Everything);
+            let task = Task {
+                setting,
+                routine,
+                case,
+                annotations,
+                established,
+                uses_induction: true,
+                budget: BUDGET,
+            };
+            let (text, query) = TooLarge::catch(|| match style {
+                Style::Core => {
+                    (core_listing::core(setting, &elaborate(task)), in_linear_style(task).1)
+                }
                 Style::Linear => in_linear_style(task),
                 Style::Textbook => in_textbook_style(task),
-            };
+            })
+            .unwrap_or_else(|TooLarge| ("too large to build".to_owned(), None));
             let aliasing = match (&case.combination, case.part) {
-                (Some(it), _) => AliasSpace::new(unit.program, routine).header(it),
+                (Some(own), _) => AliasSpace::new(unit.program, routine).header(own),
                 (None, Part::Body(_)) => Some("any combination that runs it".to_owned()),
                 (None, Part::Coverage) => Some("any combination that has no body".to_owned()),
             };
@@ -62,28 +83,30 @@ pub fn conditions(
 }
 
 fn in_linear_style(task: Task) -> (String, Option<Query>) {
-    let mut lowered = lower(task);
-    let violation = lowered.violation(|_| true);
-    (listing::linear(task.setting, &mut lowered), Some(query(&mut lowered, &violation)))
+    let mut conditions = number_versions(cut_loops(elaborate(task)));
+    let (violation, text) =
+        (conditions.violation(|_| true), listing::linear(task.setting, &conditions));
+    let Conditions { terms, theory, .. } = conditions;
+    (text, Some(query(terms, theory, &violation)))
 }
 
 fn in_textbook_style(task: Task) -> (String, Option<Query>) {
-    let obstacle = match textbook(task) {
-        Ok((mut lowered, conditions)) => {
-            let all = lowered.terms.all(&conditions.values().copied().collect::<Vec<_>>());
-            let violation = lowered.terms.not(all);
-            let text = listing::textbook(task.setting, &lowered, &conditions);
-            return (text, Some(query(&mut lowered, &[violation])));
+    let mut core = elaborate(task);
+    let obstacle = match textbook::conditions(&mut core) {
+        _ if core.activations.len() > 1 => "it declares a procedure, function or lemma",
+        None => "they grow too large",
+        Some(conditions) => {
+            let all = core.terms.all(&conditions.values().copied().collect::<Vec<_>>());
+            let violation = core.terms.not(all);
+            let text = listing::textbook(task.setting, &core.terms, &conditions);
+            return (text, Some(query(core.terms, core.theory, &[violation])));
         }
-        Err(Unsupported::Jump) => "it has `break`, `continue` or `return`",
-        Err(Unsupported::NestedRoutine) => "it declares a procedure, function or lemma",
-        Err(Unsupported::TooLarge) => "they grow too large",
     };
     (format!("no textbook conditions: {obstacle}; use `--style linear`"), None)
 }
 
 /// With every axiom, since this is the solver's only attempt.
-fn query(lowered: &mut Lowered, assertions: &[Term]) -> Query {
-    lowered.theory.axioms.iter_mut().for_each(|axiom| axiom.only_if_thorough = false);
-    lowered.terms.pose(&lowered.theory, &Question::new(assertions, Effort::Lean)).query
+fn query(mut terms: Terms, mut theory: Theory, assertions: &[Term]) -> Query {
+    theory.axioms.iter_mut().for_each(|axiom| axiom.only_if_thorough = false);
+    terms.pose(&theory, &Question::new(assertions, Effort::Lean)).query
 }

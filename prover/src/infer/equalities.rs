@@ -1,6 +1,7 @@
 //! Polynomial equalities that hold in every state at a loop's head that some runs reach.
 
 use std::collections::BTreeMap;
+use std::ops::Mul;
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
@@ -8,11 +9,11 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 use vcgen_runtime::{self as run, Draws, Event, Host, Settings, Value};
 use vcgen_specs::Span;
-use vcgen_specs::program::{Program, Type, VarId};
+use vcgen_specs::program::{Expr, Role, VarId};
 
-use super::measures::sum_text;
-use super::{Annotation, Problem};
-use crate::lower::{Task, cases};
+use super::annotation::Annotation;
+use super::problem::Problem;
+use crate::analysis::Sum;
 use crate::refute::Entry;
 
 const RUNS: u64 = 80;
@@ -25,12 +26,16 @@ const MOST_NONLINEAR: usize = 4;
 const MOST_ADDENDS: usize = 6;
 const MOST_VARIABLES: usize = 12;
 
-type State = BTreeMap<String, BigInt>;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Quantity {
+    Now(VarId),
+    Old(VarId),
+}
+
+type State = BTreeMap<Quantity, BigInt>;
 
 struct Recorder<'a> {
-    program: &'a Program,
     draws: Draws<'a>,
-    /// As `old(x)`.
     inputs: &'a State,
     states: BTreeMap<Span, Vec<State>>,
 }
@@ -44,13 +49,9 @@ impl Host for Recorder<'_> {
         if let (Event::Head(header, names), 0) = (event, depth) {
             let states = self.states.entry(header).or_default();
             if states.len() < MOST_STATES_OF_A_RUN {
-                let declared = names
-                    .values()
-                    .into_iter()
-                    .filter(|(name, _)| self.program[*name].span.start < header.end);
-                let numbers = declared.filter_map(|(name, value)| match value {
+                let numbers = names.values().into_iter().filter_map(|(name, value)| match value {
                     Value::Int(number) if number.bits() < 32 => {
-                        Some((self.program[name].name.clone(), number.to_big()))
+                        Some((Quantity::Now(name), number.to_big()))
                     }
                     _ => None,
                 });
@@ -61,7 +62,7 @@ impl Host for Recorder<'_> {
     }
 }
 
-pub(super) fn by_runs(problem: &Problem) -> Vec<Annotation> {
+pub(super) fn candidates(problem: &Problem) -> Vec<Annotation> {
     let (setting, program) = (problem.setting, problem.setting.program);
     let settings = Settings {
         correctness: setting.correctness,
@@ -69,51 +70,53 @@ pub(super) fn by_runs(problem: &Problem) -> Vec<Annotation> {
         ..Settings::default()
     };
     let mut states: BTreeMap<Span, IndexSet<State>> = BTreeMap::new();
-    for &routine in &problem.routines {
-        let case = &cases(setting, routine)[0];
-        let entry = Entry {
-            task: Task::new(setting, routine, case, problem.standing),
-            combination: Default::default(),
-        };
-        for (start, draws) in entry.random_starts(0..RUNS) {
-            let inputs = program[routine]
-                .inputs()
-                .zip(&start.inputs)
-                .filter(|it| program[it.0].ty == Type::Int);
+    for &routine in problem.routines {
+        let (case, annotations) = (&setting.cases(routine)[0], &Default::default());
+        let task = problem.task(routine, case, annotations);
+        for (start, draws) in
+            (Entry { task, executable: problem.executable, combination: Default::default() })
+                .random_starts(0..RUNS)
+        {
             // What the routine never writes is its own old value.
-            let inputs = inputs.filter(|it| !program[it.0].role.is_constant()).filter_map(
-                |(name, address)| match &start.cells[address.cell] {
-                    Value::Int(number) if program[name].role != vcgen_specs::program::Role::Out => {
-                        Some((format!("old({})", program[name].name), number.to_big()))
-                    }
-                    _ => None,
-                },
-            );
+            let has_old = |role: Role| !role.is_constant() && role != Role::Out;
+            let inputs = program[routine].inputs().zip(&start.inputs);
+            let inputs = inputs.filter_map(|(name, address)| match &start.cells[address.cell] {
+                Value::Int(number) if has_old(program[name].role) => {
+                    Some((Quantity::Old(name), number.to_big()))
+                }
+                _ => None,
+            });
             let inputs = &inputs.collect();
-            let mut recorder = Recorder { program, draws, inputs, states: BTreeMap::new() };
-            run::run(&setting.executable, &start, &settings, &mut recorder);
+            let mut recorder = Recorder { draws, inputs, states: BTreeMap::new() };
+            run::run(problem.executable, &start, &settings, &mut recorder);
             recorder
                 .states
                 .into_iter()
                 .for_each(|(header, seen)| states.entry(header).or_default().extend(seen));
         }
     }
-    let found = states.into_iter().flat_map(|(header, states)| {
+    let mut found = Vec::new();
+    for (header, states) in states {
+        let Some(watched) = problem.watched.get(&header) else { continue };
         let states: Vec<_> =
             states.iter().step_by(states.len().div_ceil(MOST_STATES).max(1)).collect();
-        equalities(&states).into_iter().map(move |text| Annotation::invariant(header, text))
-    });
-    found.collect()
+        let mut names = watched.scope.variables();
+        names.sort_by_key(|&name| &program[name].name);
+        let now = names.iter().map(|&name| (Quantity::Now(name), program.read(name)));
+        let old = names.iter().map(|&name| (Quantity::Old(name), program.read(name).old()));
+        let is_known =
+            |(own, _): &(Quantity, Expr)| states.iter().all(|state| state.contains_key(own));
+        let quantities: Vec<_> = now.chain(old).filter(is_known).take(MOST_VARIABLES).collect();
+        for claim in equalities(&quantities, &states) {
+            found.extend(Annotation::invariant(&watched.scope, header, claim));
+        }
+    }
+    found
 }
 
 /// Each monomial, from the lowest degree up, is reduced by the earlier ones. One that vanishes gives
 /// an equality, and its multiples give none that is new.
-fn equalities(states: &[&State]) -> Vec<String> {
-    let Some(first) = states.first() else { return Vec::new() };
-    let mut names: Vec<_> =
-        first.keys().filter(|name| states.iter().all(|it| it.contains_key(*name))).collect();
-    names.sort_by_key(|name| name.starts_with("old("));
-    names.truncate(MOST_VARIABLES);
+fn equalities(quantities: &[(Quantity, Expr)], states: &[&State]) -> Vec<Expr> {
     let (mut monomials, mut solved): (Vec<Vec<usize>>, Vec<Vec<usize>>) =
         (vec![Vec::new()], Vec::new());
     // Each has the values in all states, and then how it is made of the monomials.
@@ -125,36 +128,36 @@ fn equalities(states: &[&State]) -> Vec<String> {
         let monomial = monomials[position].clone();
         let mut row: Vec<BigInt> = states
             .iter()
-            .map(|state| monomial.iter().map(|&it| &state[names[it]]).product())
+            .map(|state| monomial.iter().map(|&factor| &state[&quantities[factor].0]).product())
             .collect();
-        row.extend((0..MOST_MONOMIALS).map(|it| BigInt::from(u8::from(it == position))));
+        row.extend((0..MOST_MONOMIALS).map(|column| BigInt::from(u8::from(column == position))));
         for (pivot, earlier) in &basis {
             eliminate(&mut row, earlier, *pivot);
         }
-        if let Some(pivot) = row[..states.len()].iter().position(|it| !it.is_zero()) {
+        if let Some(pivot) = row[..states.len()].iter().position(|entry| !entry.is_zero()) {
             basis.push((pivot, row));
-            let factors = monomial.last().copied().unwrap_or(0)..names.len();
+            let factors = monomial.last().copied().unwrap_or(0)..quantities.len();
             monomials.extend(
-                factors.filter(|_| monomial.len() < 3).map(|it| [&monomial[..], &[it]].concat()),
+                factors
+                    .filter(|_| monomial.len() < 3)
+                    .map(|factor| [&monomial[..], &[factor]].concat()),
             );
         } else {
             let factors = &row[states.len()..];
             let is_new = !solved.iter().any(|known| divides(known, &monomial));
-            let is_short = factors.iter().filter(|it| !it.is_zero()).count() <= MOST_ADDENDS;
+            let is_short =
+                factors.iter().filter(|factor| !factor.is_zero()).count() <= MOST_ADDENDS;
             let is_wanted = monomial.len() < 2 || (is_short && nonlinear < MOST_NONLINEAR);
-            if is_new && is_wanted && factors.iter().all(|it| it.bits() <= 16) {
+            if is_new && is_wanted && factors.iter().all(|factor| factor.bits() <= 16) {
                 nonlinear += usize::from(monomial.len() > 1);
-                let side = |is_left: bool| {
-                    let own = factors
-                        .iter()
-                        .zip(&monomials)
-                        .filter(|(it, _)| (it.sign() == factors[position].sign()) == is_left);
-                    let text = |it: &[usize]| {
-                        it.iter().map(|&it| names[it].as_str()).collect::<Vec<_>>().join(" * ")
-                    };
-                    sum_text(own.rev().map(|(factor, it)| (factor.abs(), text(it))).collect())
-                };
-                found.push(format!("{} == {}", side(true), side(false)));
+                let mut sum = Sum::default();
+                for (factor, monomial) in factors.iter().zip(&monomials).rev() {
+                    let values = monomial.iter().map(|&factor| quantities[factor].1.clone());
+                    let product = values.reduce(Expr::mul).unwrap_or_else(|| Expr::int(1));
+                    sum.add(factor * factors[position].signum(), &product);
+                }
+                let (left, right) = sum.sides();
+                found.push(Expr::from(left).equals(right.into()));
             }
             solved.push(monomial);
         }
@@ -169,14 +172,16 @@ fn eliminate(row: &mut [BigInt], by: &[BigInt], pivot: usize) {
     }
     let factor = row[pivot].clone();
     row.iter_mut().zip(by).for_each(|(own, theirs)| *own = &*own * &by[pivot] - theirs * &factor);
-    let common = row
-        .iter()
-        .fold(BigInt::ZERO, |common, it| if common == 1.into() { common } else { common.gcd(it) });
-    row.iter_mut().filter(|_| common > 1.into()).for_each(|it| *it /= &common);
+    let common =
+        row.iter().fold(
+            BigInt::ZERO,
+            |common, entry| if common == 1.into() { common } else { common.gcd(entry) },
+        );
+    row.iter_mut().filter(|_| common > 1.into()).for_each(|entry| *entry /= &common);
 }
 
 /// Both are sorted.
 fn divides(divisor: &[usize], monomial: &[usize]) -> bool {
     let mut rest = monomial.iter();
-    divisor.iter().all(|factor| rest.any(|it| it == factor))
+    divisor.iter().all(|factor| rest.any(|other| other == factor))
 }

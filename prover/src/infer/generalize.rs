@@ -1,142 +1,105 @@
 //! Candidate invariants about ranges, which say how far a loop has got.
 
-use vcgen_specs::program::{Expr, ExprKind, LoopKind, Node, Type, VarId};
+use indexmap::IndexSet;
+use vcgen_specs::program::{Expr, ExprKind, LoopKind, Type, VarId};
 
-use super::site::{Site, variables_in};
+use super::loop_head::{LoopHead, rewritten};
 
 const MOST_GENERALIZATIONS: usize = 48;
 
-impl Site<'_> {
+impl LoopHead<'_> {
     /// A claim about a whole range, said of the part that this loop or one around it has done.
-    pub(super) fn generalizations(&self) -> Vec<String> {
-        let around = self.survey.loops.iter().rev().filter(|it| it.0.contains(self.span));
-        let counters: Vec<_> = around
-            .flat_map(|it| self.counters(it.1))
-            .take(3)
-            .map(|it| (it, &self.program[it].name))
-            .collect();
-        let mut found = Vec::new();
-        for claim in &self.survey.claims {
-            let (ranges, mut bounds) = (ranges_in(claim), Vec::new());
-            claim.walk(&mut |node| {
-                if let Node::Expr(Expr {
-                    kind: ExprKind::Apply { arguments, .. } | ExprKind::Builtin(_, arguments),
-                    ..
-                }) = node
-                {
-                    let is_free = |it: &&Expr| {
-                        variables_in(it)
-                            .iter()
-                            .all(|(name, _)| !claim.span.contains(self.program[*name].span))
-                    };
-                    bounds.extend(
-                        arguments
-                            .iter()
-                            .filter(|it| it.ty == Type::Int)
-                            .filter(is_free)
-                            .map(|it| (it, true)),
-                    );
-                }
-                true
-            });
-            bounds.extend(ranges.iter().flat_map(|&(low, high)| [(high, true), (low, false)]));
+    pub(super) fn generalizations(&self) -> Vec<Expr> {
+        let around = self.outline.loops.iter().rev().filter(|(span, _)| span.contains(self.span));
+        let names: Vec<_> = around.flat_map(|(_, looped)| self.counters(looped)).take(3).collect();
+        let counters: Vec<_> = names.iter().map(|&name| self.program.read(name)).collect();
+        let mut found = IndexSet::new();
+        for claim in &self.outline.claims {
+            let (ranges, results) = (ranges_in(claim), self.results(claim));
+            let mut bounds: Vec<_> = self.free_arguments(claim).map(|high| (high, true)).collect();
+            bounds.extend(ranges.iter().flat_map(|(low, high)| [(high, true), (low, false)]));
             for &(bound, is_high) in &bounds {
-                let alike: Vec<_> = bounds
-                    .iter()
-                    .filter(|it| self.quote(it.0) == self.quote(bound))
-                    .map(|it| it.0.span)
-                    .collect();
-                for (_, i) in &counters {
-                    for new in [format!("{i} {} 1", if is_high { "-" } else { "+" }), (*i).clone()]
-                    {
+                let alike = bounds.iter().filter(|(other, _)| *other == bound);
+                let alike: Vec<_> = alike.map(|(other, _)| other.span).collect();
+                for counter in &counters {
+                    let (now, one) = (counter.clone(), Expr::int(1));
+                    for new in [if is_high { now - one } else { now + one }, counter.clone()] {
                         for places in [&alike[..], &[bound.span]] {
-                            let replaced = places
-                                .iter()
-                                .map(|&it| (it, new.clone()))
-                                .chain(self.results(claim));
-                            found.push(self.rewritten(claim.span, &replaced.collect::<Vec<_>>()));
+                            let replaced = places.iter().map(|&place| (place, new.clone()));
+                            found.insert(rewritten(
+                                claim,
+                                &replaced.chain(results.clone()).collect(),
+                            ));
                         }
                     }
                 }
             }
-            if let ([(low, high), (_, inner_high), ..], [(_, j), (_, i), ..]) =
+            if let ([(low, high), (_, last_column), ..], [column, row, ..]) =
                 (&ranges[..], &counters[..])
             {
-                let row = [
-                    (low.span, (*i).clone()),
-                    (high.span, (*i).clone()),
-                    (inner_high.span, format!("{j} - 1")),
-                ];
-                found.push(self.rewritten(claim.span, &row));
+                let done = (last_column.span, column.clone() - Expr::int(1));
+                let in_this_row = vec![(low.span, row.clone()), (high.span, row.clone()), done];
+                found.insert(rewritten(claim, &in_this_row));
             }
         }
-        let mut found: Vec<_> = found
-            .into_iter()
-            .collect::<indexmap::IndexSet<_>>()
-            .into_iter()
-            .take(MOST_GENERALIZATIONS)
-            .collect();
-        found.extend(counters.first().into_iter().flat_map(|it| self.progress(it.0)));
-        found
+        let progress = names.first().into_iter().flat_map(|&counter| self.progress(counter));
+        found.into_iter().take(MOST_GENERALIZATIONS).chain(progress).collect()
+    }
+
+    /// The integers that the claim gives to functions, but for those that it binds a part of.
+    fn free_arguments<'e>(&self, claim: &'e Expr) -> impl Iterator<Item = &'e Expr> {
+        let arguments = claim.parts().into_iter().flat_map(|part| match &part.kind {
+            ExprKind::Apply { arguments, .. } | ExprKind::Builtin(_, arguments) => &arguments[..],
+            _ => &[],
+        });
+        let is_bound = |name: VarId| claim.span.contains(self.program[name].span);
+        arguments
+            .filter(move |argument| argument.ty == Type::Int && !argument.reads().any(is_bound))
     }
 
     /// What the iterations so far have done to arrays, found of them, or left alone.
-    fn progress(&self, counter: VarId) -> Vec<String> {
-        let i = &self.program[counter].name;
-        let k =
-            if self.in_scope().iter().any(|&it| self.program[it].name == "k") { "k_" } else { "k" };
-        let at_k = |expr: &Expr| {
-            variables_in(expr)
-                .into_iter()
-                .filter(|it| it.0 == counter)
-                .map(|it| (it.1, k.to_owned()))
-                .collect::<Vec<_>>()
+    fn progress(&self, counter: VarId) -> Vec<Expr> {
+        let (program, spare) = (self.program, self.program.spare_variable());
+        let (now, one) = (|| program.read(counter), || Expr::int(1));
+        let first = || match &self.looped.kind {
+            LoopKind::For { low, .. } => low.clone(),
+            LoopKind::While { .. } => one(),
         };
-        let first = if let LoopKind::For { low, .. } = &self.looped.kind {
-            self.quote(low)
-        } else {
-            "1".to_owned()
+        // The claim is about the counter, and is said of each value in the range.
+        let throughout = |claim: Expr, ranges: [(Expr, Expr); 3]| {
+            let each = |part: &Expr| (*part == now()).then(|| program.read(spare));
+            ranges.map(|range| Expr::forall([(spare, range)], claim.replacing(&each)))
         };
-        let done = |claim: String| {
-            [format!("{first}..{i} - 1"), format!("1..{i}"), format!("{i} + 1..{first}")]
-                .map(|range| format!("forall {k} in {range} :: {claim}"))
-        };
+        let done = || [(first(), now() - one()), (one(), now()), (now() + one(), first())];
         let mut found = Vec::new();
-        for &(target, array, subscripts, value) in
-            self.survey.assignments.iter().filter(|it| it.2.len() == 1 && self.span.contains(it.0))
-        {
-            let a = &self.program[array].name;
-            found.extend(done(format!(
-                "{} == {}",
-                self.rewritten(target, &at_k(&subscripts[0])),
-                self.rewritten(value.span, &at_k(value))
-            )));
-            let untouched =
-                [format!("{i}..len({a})"), format!("{i} + 1..len({a})"), format!("1..{i}")];
-            found.extend(
-                untouched
-                    .map(|range| format!("forall {k} in {range} :: {a}[{k}] == old({a}[{k}])")),
-            );
+        for &(target, value) in &self.outline.assignments {
+            if target.subscripts.len() != 1 || !self.span.contains(target.span) {
+                continue;
+            }
+            let array = || program.read(target.variable);
+            let stored = array().element(target.subscripts.clone()).equals(value.clone());
+            found.extend(throughout(stored, done()));
+            let (element, last) = (array().element(vec![now()]), || array().length(0));
+            let rest = [(now(), last()), (now() + one(), last()), (one(), now())];
+            found.extend(throughout(element.clone().equals(element.old()), rest));
         }
-        for condition in
-            self.survey.conditions.iter().filter(|it| {
-                self.looped.body.span.contains(it.span) && self.quote(it).contains('[')
-            })
-        {
-            found.extend(done(format!("!({})", self.rewritten(condition.span, &at_k(condition)))));
+        for &condition in &self.outline.conditions {
+            let is_element = |part: &&Expr| matches!(part.kind, ExprKind::Index { .. });
+            if self.looped.body.span.contains(condition.span)
+                && condition.parts().iter().any(is_element)
+            {
+                found.extend(throughout(!condition.clone(), done()));
+            }
         }
         found.truncate(MOST_GENERALIZATIONS / 2);
         found
     }
 }
 
-fn ranges_in(claim: &Expr) -> Vec<(&Expr, &Expr)> {
-    let mut ranges = Vec::new();
-    claim.walk(&mut |node| {
-        if let Node::Expr(Expr { kind: ExprKind::Quantified { bindings, .. }, .. }) = node {
-            ranges.extend(bindings.iter().flat_map(|it| &it.range).map(|(low, high)| (low, high)));
-        }
-        true
+fn ranges_in(claim: &Expr) -> Vec<&(Expr, Expr)> {
+    let bindings = claim.parts().into_iter().flat_map(|part| match &part.kind {
+        ExprKind::Quantified { bindings, .. } => &bindings[..],
+        _ => &[],
     });
-    ranges
+    bindings.flat_map(|binding| &binding.range).collect()
 }

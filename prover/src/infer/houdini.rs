@@ -1,89 +1,75 @@
 //! Houdini: drops the candidate invariants that fail, until the rest are inductive together.
 
+use vcgen_kernel::{Point, Step};
 use vcgen_logic::{Op, Probe, Term, Terms, Value};
 
-use super::Annotation;
-use super::workbench::Workbench;
-use crate::lower::{Point, Step};
-use crate::verify::prover::Finding;
+use super::annotated::{Annotated, Body, CandidateId};
+use super::annotation::Annotation;
+use crate::explore::facts_before;
+use crate::solving::{Aim, Sample};
 
-impl Workbench<'_> {
-    pub(super) fn inductive_subset(&mut self) -> Vec<Annotation> {
-        let mut has_dropped = true;
-        while std::mem::take(&mut has_dropped) {
-            for body in 0..self.bodies.len() {
-                for visit in 0..self.bodies[body].visits.len() {
-                    while self.bodies[body].visits[visit].point != Point::Head
-                        && self.drop_failing(body, visit)
-                    {
-                        has_dropped = true;
-                        self.switch();
-                    }
+pub(super) fn inductive_subset(mut annotated: Annotated) -> Vec<Annotation> {
+    let mut has_dropped = true;
+    while std::mem::take(&mut has_dropped) {
+        for body in 0..annotated.bodies.len() {
+            for point in 0..annotated.bodies[body].points.len() {
+                while let failed @ [_, ..] = &failing(&mut annotated, body, point)[..] {
+                    has_dropped = true;
+                    annotated.switch(failed, false);
                 }
             }
         }
-        self.annotations_on()
     }
+    annotated.into_annotations()
+}
 
-    /// Whether any candidate that is checked at this visit was dropped.
-    fn drop_failing(&mut self, body: usize, visit: usize) -> bool {
-        let lowered = &mut self.bodies[body];
-        let (mut simple, mut costly, mut first_step) = (Vec::new(), Vec::new(), None);
-        for (span, steps) in lowered.visits[visit].clauses.clone() {
-            let Some(candidate) = self.draft.annotation_at(span).filter(|&it| self.is_on[it])
-            else {
-                continue;
-            };
-            first_step = first_step.or(Some(steps.start));
-            let mut failures = Vec::new();
-            for step in &lowered.steps[steps] {
-                if let Step::Check(check) = *step {
-                    let holds = lowered.checks[check].formula(&mut lowered.terms);
-                    failures.push(lowered.terms.not(holds));
-                }
+/// Some of the candidates that are checked at this point and fail, unless all hold.
+fn failing(annotated: &mut Annotated, body: usize, point: usize) -> Vec<CandidateId> {
+    let (problem, point) = (annotated.problem, &annotated.bodies[body].points[point]);
+    let mut checked = point.candidates.clone();
+    checked.retain(|&(candidate, _)| point.point != Point::Head && annotated.is_on(candidate));
+    let Body { conditions, .. } = &mut annotated.bodies[body];
+    let Some((_, first)) = checked.first() else { return Vec::new() };
+    let premises = facts_before(conditions, first.start);
+    let (mut simple, mut costly) = (Vec::new(), Vec::new());
+    for (candidate, steps) in checked {
+        let mut failures = Vec::new();
+        for step in &conditions.steps[steps] {
+            if let Step::Check(check) = *step {
+                failures.push(conditions.terms.not(conditions[check].formula));
             }
-            let fails = lowered.terms.any(&failures);
-            if is_simple(&lowered.terms, fails) { &mut simple } else { &mut costly }
-                .push((candidate, fails));
         }
-        let Some(premises) = first_step.map(|step| lowered.facts_before(step)) else {
-            return false;
-        };
-
-        // One model usually shows many to fail.
-        let failures: Vec<_> = simple.iter().map(|&(_, fails)| fails).collect();
-        let probes: Vec<_> =
-            failures.iter().map(|&term| Probe { term, lengths: Vec::new() }).collect();
-        let any = [&premises[..], &[lowered.terms.any(&failures)]].concat();
-        let finding = if self.problem.is_spent() {
-            Finding::Nothing
-        } else {
-            self.problem.prover.probe_quickly(lowered, &any, &probes)
-        };
-        let mut failed: Vec<_> = match &finding {
-            Finding::Model(model) => simple
-                .iter()
-                .zip(model)
-                .filter(|(_, it)| **it == Some(Value::Bool(true)))
-                .map(|(it, _)| it.0)
-                .collect(),
-            Finding::Proof | Finding::Nothing => Vec::new(),
-        };
-        if failed.is_empty() {
-            costly.extend(simple.into_iter().filter(|_| !matches!(finding, Finding::Proof)));
-            costly.retain(|&(_, fails)| !self.proves(body, &[&premises[..], &[fails]].concat()));
-            failed.extend(costly.into_iter().map(|(candidate, _)| candidate));
-        }
-        failed.iter().for_each(|&candidate| self.is_on[candidate] = false);
-        !failed.is_empty()
+        let fails = conditions.terms.any(&failures);
+        if is_simple(&conditions.terms, fails) { &mut simple } else { &mut costly }
+            .push((candidate, fails));
     }
+
+    // One model usually shows many to fail.
+    let failures: Vec<_> = simple.iter().map(|&(_, fails)| fails).collect();
+    let probes: Vec<_> = failures.iter().map(|&term| Probe { term, lengths: Vec::new() }).collect();
+    let any = [&premises[..], &[conditions.terms.any(&failures)]].concat();
+    match (!problem.is_spent()).then(|| problem.prover.sample(conditions, &any, &probes)) {
+        Some(Sample::Impossible) => simple.clear(),
+        Some(Sample::Model(model)) if model.contains(&Some(Value::Bool(true))) => {
+            let shown =
+                simple.iter().zip(model).filter(|(_, fails)| *fails == Some(Value::Bool(true)));
+            return shown.map(|(&(candidate, _), _)| candidate).collect();
+        }
+        _ => {}
+    }
+    let may_fail = |&(_, fails): &(CandidateId, Term)| {
+        let assertions = [&premises[..], &[fails]].concat();
+        problem.is_spent()
+            || problem.prover.prove_quickly(Aim::Exclude(conditions, &assertions)).is_err()
+    };
+    costly.into_iter().chain(simple).filter(may_fail).map(|(candidate, _)| candidate).collect()
 }
 
 /// Whether a model's value for it can be believed, and it does not make the others' query hard.
 fn is_simple(terms: &Terms, formula: Term) -> bool {
     let is_costly = |&term: &Term| match terms.view(term) {
         (Op::Apply(_), arguments) => !arguments.is_empty(),
-        (Op::Multiply, factors) => factors.iter().all(|&it| terms.as_int(it).is_none()),
+        (Op::Multiply, factors) => factors.iter().all(|&factor| terms.as_int(factor).is_none()),
         _ => false,
     };
     !terms.has_quantifier(formula)

@@ -2,54 +2,53 @@
 
 use vcgen_logic::{Term, Terms};
 use vcgen_specs::Span;
+use vcgen_specs::program::{Builtin, Comparison, Expr, Type};
+
+use crate::analysis::Sum;
 
 const MOST_VARIABLES: usize = 8;
-const MOST_GAPS: usize = 10;
 
 /// The quantities of a loop, or of each routine in a cycle. Those of different routines correspond
 /// by position.
 #[derive(Default)]
 pub(super) struct Features {
-    pub(super) sites: Vec<Span>,
-    /// For each site, with whether each is a boolean.
-    variables: Vec<Vec<(String, bool)>>,
-    gaps: Vec<Vec<String>>,
+    /// Of the loop, or of each routine.
+    pub(super) headers: Vec<Span>,
+    /// For each header, integers and booleans.
+    variables: Vec<Vec<Expr>>,
+    /// For each header, the differences between the sides of its comparisons.
+    gaps: Vec<Vec<Expr>>,
     pub(super) largest_number: i64,
 }
 
+/// A position among the headers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Location(usize);
+
 impl Features {
-    pub(super) fn add_site<'t>(
-        &mut self,
-        header: Span,
-        variables: impl Iterator<Item = (&'t str, bool)>,
-        gaps: impl Iterator<Item = &'t str>,
-    ) {
-        if !self.sites.contains(&header) {
-            self.sites.push(header);
-            self.variables.push(
-                variables.take(MOST_VARIABLES).map(|(name, is)| (name.to_owned(), is)).collect(),
-            );
-            self.gaps.push(gaps.take(MOST_GAPS).map(str::to_owned).collect());
+    pub(super) fn add(&mut self, header: Span, mut variables: Vec<Expr>, gaps: &[Expr]) {
+        if !self.headers.contains(&header) {
+            variables.truncate(MOST_VARIABLES);
+            self.headers.push(header);
+            self.variables.push(variables);
+            self.gaps.push(gaps.to_vec());
         }
     }
 
-    pub(super) fn site(&self, header: Span) -> usize {
-        self.sites.iter().position(|&it| it == header).unwrap_or(0)
+    pub(super) fn location(&self, header: Span) -> Location {
+        Location(self.headers.iter().position(|&known| known == header).unwrap_or(0))
     }
 
     fn counts(&self) -> (usize, usize) {
-        (
-            self.variables.iter().map(Vec::len).max().unwrap_or(0),
-            self.gaps.iter().map(Vec::len).max().unwrap_or(0),
-        )
+        let most = |lists: &[Vec<Expr>]| lists.iter().map(Vec::len).max().unwrap_or(0);
+        (most(&self.variables), most(&self.gaps))
     }
 
-    /// The variables and then the gaps. One that this site lacks counts as 0.
-    pub(super) fn names(&self, site: usize) -> impl Iterator<Item = Option<&str>> {
+    /// The variables and then the gaps. One that this location lacks counts as 0.
+    pub(super) fn at(&self, Location(own): Location) -> impl Iterator<Item = Option<&Expr>> {
         let (variables, gaps) = self.counts();
-        let variables =
-            (0..variables).map(move |it| self.variables[site].get(it).map(|it| it.0.as_str()));
-        variables.chain((0..gaps).map(move |it| self.gaps[site].get(it).map(String::as_str)))
+        let variables = (0..variables).map(move |position| self.variables[own].get(position));
+        variables.chain((0..gaps).map(move |position| self.gaps[own].get(position)))
     }
 }
 
@@ -63,7 +62,7 @@ pub(super) enum Component {
     /// 1 where it is positive, else 0.
     Sign(Linear),
     /// 1 in this routine, else 0.
-    Site(usize),
+    Location(Location),
     Abs(Linear),
     Min(Box<[Component; 2]>),
     Max(Box<[Component; 2]>),
@@ -73,7 +72,7 @@ pub(super) enum Component {
 pub(super) fn pool(features: &Features) -> Vec<Component> {
     let (variables, gaps) = features.counts();
     let signed = |range: std::ops::Range<usize>| {
-        range.flat_map(|it| [vec![(it, 1)], vec![(it, -1)]]).collect::<Vec<_>>()
+        range.flat_map(|feature| [vec![(feature, 1)], vec![(feature, -1)]]).collect::<Vec<_>>()
     };
     let (units, differences) = (signed(0..variables), signed(variables..variables + gaps));
     let singles = [units.clone(), differences.clone()].concat();
@@ -87,7 +86,9 @@ pub(super) fn pool(features: &Features) -> Vec<Component> {
     let weighted = [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)].into_iter();
     let weighted: Vec<_> = weighted
         .flat_map(|(a, b)| {
-            pairs.iter().map(move |it| vec![(it[0].0, it[0].1 * a), (it[1].0, it[1].1 * b)])
+            pairs
+                .iter()
+                .map(move |pair| vec![(pair[0].0, pair[0].1 * a), (pair[1].0, pair[1].1 * b)])
         })
         .collect();
     let triples = extend(&pairs, &units);
@@ -99,11 +100,11 @@ pub(super) fn pool(features: &Features) -> Vec<Component> {
     let shifted = |forms: &[Vec<(usize, i64)>], constants: &[i64]| {
         constants
             .iter()
-            .flat_map(|&constant| forms.iter().map(move |it| Linear(it.clone(), constant)))
+            .flat_map(|&constant| forms.iter().map(move |form| Linear(form.clone(), constant)))
             .collect::<Vec<_>>()
     };
     let zero = || Component::Plain(Linear(Vec::new(), 0));
-    let clamp = |it: &Linear| Component::Max(Box::new([Component::Plain(it.clone()), zero()]));
+    let clamp = |form: &Linear| Component::Max(Box::new([Component::Plain(form.clone()), zero()]));
     let simple = [
         shifted(&singles, &[0, 1]),
         shifted(&pairs, &[0, 1]),
@@ -112,9 +113,8 @@ pub(super) fn pool(features: &Features) -> Vec<Component> {
     .concat();
 
     let mut pool: Vec<_> = simple.iter().cloned().map(Component::Plain).collect();
-    pool.extend(
-        (0..features.sites.len()).filter(|_| features.sites.len() > 1).map(Component::Site),
-    );
+    let routines = features.headers.len();
+    pool.extend((0..routines).filter(|_| routines > 1).map(Location).map(Component::Location));
     pool.extend(simple.iter().map(clamp));
     pool.extend(shifted(&singles, &[0, 1, -1]).into_iter().map(Component::Sign));
     pool.extend(shifted(&singles, &[0]).into_iter().step_by(2).map(Component::Abs));
@@ -124,7 +124,7 @@ pub(super) fn pool(features: &Features) -> Vec<Component> {
     for (position, one) in parts.iter().enumerate() {
         for other in &parts[..position] {
             let both = |shape: &dyn Fn(&Linear) -> Component| Box::new([shape(other), shape(one)]);
-            let plain = |it: &Linear| Component::Plain(it.clone());
+            let plain = |form: &Linear| Component::Plain(form.clone());
             pool.extend([
                 Component::Min(both(&plain)),
                 Component::Max(both(&plain)),
@@ -132,7 +132,7 @@ pub(super) fn pool(features: &Features) -> Vec<Component> {
             ]);
             pool.extend([Component::Min(both(&clamp)), Component::Max(both(&clamp))]);
             if one.1 == 0 && other.1 == 0 && one.0[0].1 + other.0[0].1 == 2 {
-                let abs = |it: &Linear| Component::Abs(it.clone());
+                let abs = |form: &Linear| Component::Abs(form.clone());
                 pool.extend([Component::Sum(both(&abs)), Component::Max(both(&abs))]);
             }
         }
@@ -154,54 +154,31 @@ impl Linear {
         })
     }
 
-    fn text(&self, site: usize, features: &Features) -> String {
-        let names: Vec<_> = features.names(site).collect();
-        let mut addends = Vec::new();
+    fn expr(&self, location: Location, features: &Features) -> Expr {
+        let (quantities, mut sum) = (Vec::from_iter(features.at(location)), Sum::default());
         for &(feature, factor) in &self.0 {
-            let Some(name) = names[feature] else { continue };
-            let text = match features.variables[site].get(feature) {
-                Some((_, true)) => format!("(if {name} then 1 else 0)"),
-                None if factor != 1 => format!("({name})"),
-                _ => name.to_owned(),
-            };
-            addends.push((factor, text));
+            match quantities[feature] {
+                Some(truth) if truth.ty == Type::Bool => sum.add(factor, &one_if(truth.clone())),
+                Some(integer) => sum.add(factor, integer),
+                None => {}
+            }
         }
-        addends.push((self.1, String::new()));
-        sum_text(addends.into_iter().map(|(factor, text)| (factor.into(), text)).collect())
+        sum.constant += self.1;
+        sum.into()
     }
 }
 
-/// Each addend is a coefficient and what it multiplies, which is empty for the constant.
-pub(super) fn sum_text(mut addends: Vec<(num_bigint::BigInt, String)>) -> String {
-    use num_traits::{One, Signed, Zero};
-    addends.retain(|(factor, _)| !factor.is_zero());
-    if let Some(positive) = addends.iter().position(|(factor, _)| factor.is_positive()) {
-        addends[..=positive].rotate_right(1);
-    }
-    let mut text = String::new();
-    for (factor, name) in addends {
-        text += match (text.is_empty(), factor.is_negative()) {
-            (true, false) => "",
-            (true, true) => "-",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        text += &match factor.abs() {
-            size if name.is_empty() => size.to_string(),
-            size if size.is_one() => name,
-            size => format!("{size} * {name}"),
-        };
-    }
-    if text.is_empty() { "0".to_owned() } else { text }
+fn one_if(condition: Expr) -> Expr {
+    condition.choose(Expr::int(1), Expr::int(0))
 }
 
 impl Component {
-    pub(super) fn value(&self, site: usize, values: &[i128]) -> i128 {
-        let both = |parts: &[Self; 2]| parts.each_ref().map(|it| it.value(site, values));
+    pub(super) fn value(&self, location: Location, values: &[i128]) -> i128 {
+        let both = |parts: &[Self; 2]| parts.each_ref().map(|part| part.value(location, values));
         match self {
             Self::Plain(form) => form.value(values),
             Self::Sign(form) => (form.value(values) > 0).into(),
-            Self::Site(own) => (*own == site).into(),
+            Self::Location(own) => (*own == location).into(),
             Self::Abs(form) => form.value(values).abs(),
             Self::Min(parts) => both(parts).into_iter().min().unwrap_or(0),
             Self::Max(parts) => both(parts).into_iter().max().unwrap_or(0),
@@ -209,17 +186,11 @@ impl Component {
         }
     }
 
-    pub(super) fn term(&self, terms: &mut Terms, site: usize, values: &[Term]) -> Term {
+    pub(super) fn term(&self, terms: &mut Terms, location: Location, values: &[Term]) -> Term {
         let (zero, one) = (terms.int(0), terms.int(1));
         match self {
             Self::Plain(form) => form.term(terms, values),
-            Self::Site(own) => {
-                if *own == site {
-                    one
-                } else {
-                    zero
-                }
-            }
+            Self::Location(own) => terms.int(u8::from(*own == location)),
             Self::Sign(form) | Self::Abs(form) => {
                 let value = form.term(terms, values);
                 let (is_positive, negated) = (terms.less(zero, value), terms.negate(value));
@@ -228,7 +199,7 @@ impl Component {
                 terms.choose(is_positive, then, otherwise)
             }
             Self::Min(parts) | Self::Max(parts) | Self::Sum(parts) => {
-                let [a, b] = parts.each_ref().map(|it| it.term(terms, site, values));
+                let [a, b] = parts.each_ref().map(|part| part.term(terms, location, values));
                 let is_less = terms.less(a, b);
                 match self {
                     Self::Min(_) => terms.choose(is_less, a, b),
@@ -239,18 +210,20 @@ impl Component {
         }
     }
 
-    pub(super) fn text(&self, site: usize, features: &Features) -> String {
-        let both = |parts: &[Self; 2], separator| {
-            parts.each_ref().map(|it| it.text(site, features)).join(separator)
-        };
+    pub(super) fn expr(&self, location: Location, features: &Features) -> Expr {
+        let linear = |form: &Linear| form.expr(location, features);
+        let both = |parts: &[Self; 2]| parts.each_ref().map(|part| part.expr(location, features));
         match self {
-            Self::Plain(form) => form.text(site, features),
-            Self::Sign(form) => format!("(if {} > 0 then 1 else 0)", form.text(site, features)),
-            Self::Site(own) => u8::from(*own == site).to_string(),
-            Self::Abs(form) => format!("abs({})", form.text(site, features)),
-            Self::Min(parts) => format!("min({})", both(parts, ", ")),
-            Self::Max(parts) => format!("max({})", both(parts, ", ")),
-            Self::Sum(parts) => both(parts, " + "),
+            Self::Plain(form) => linear(form),
+            Self::Sign(form) => one_if(linear(form).compare(Comparison::Greater, Expr::int(0))),
+            Self::Location(own) => Expr::int(u8::from(*own == location)),
+            Self::Abs(form) => Expr::builtin(Builtin::Abs, [linear(form)]),
+            Self::Min(parts) => Expr::builtin(Builtin::Min, both(parts)),
+            Self::Max(parts) => Expr::builtin(Builtin::Max, both(parts)),
+            Self::Sum(parts) => {
+                let [left, right] = both(parts);
+                left + right
+            }
         }
     }
 }

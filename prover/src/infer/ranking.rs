@@ -6,14 +6,17 @@
 use std::collections::BTreeMap;
 
 use num_traits::ToPrimitive;
+use vcgen_kernel::{Claim, Event, Point, Step, descends};
 use vcgen_logic::{Probe, Sort, Term, Terms, Value};
 use vcgen_specs::Span;
+use vcgen_specs::program::{Expr, ExprKind, Node, Routine};
 
-use super::measures::{Component, Features, pool};
-use super::workbench::Workbench;
-use super::{Annotation, AnnotationKind};
-use crate::lower::{Claim, Point, Visit, descends};
-use crate::verify::prover::Finding;
+use super::annotated::{Annotated, Body};
+use super::annotation::Annotation;
+use super::measures::{Component, Features, Location, pool};
+use super::problem::Problem;
+use crate::explore::{cone, facts_before};
+use crate::solving::Sample;
 
 /// One bit for each, in the masks.
 const MOST_STEPS: usize = 100;
@@ -25,213 +28,210 @@ struct Transition {
     premises: Vec<Term>,
     /// Where it holds, fewer aliases break a tie.
     tie_descends: Term,
-    ends: [Visit; 2],
+    ends: [End; 2],
 }
 
-impl Workbench<'_> {
-    /// Adds a variant for each loop and recursion that lacks one. Says whether none is left.
-    pub(super) fn rank(&mut self, variants: &mut Vec<Annotation>) -> bool {
-        // By loop; `None` is the recursion.
-        let mut systems: BTreeMap<Option<Span>, Vec<Transition>> = BTreeMap::new();
-        for (body, lowered) in self.bodies.iter_mut().enumerate() {
-            let lacks_variant = |header| {
-                lowered
-                    .checks
-                    .iter()
-                    .any(|it| it.claim == Claim::LoopEnds(None) && it.span == header)
-            };
-            let backs: Vec<_> = lowered
-                .visits
-                .iter()
-                .filter(|it| it.point == Point::Back && lacks_variant(it.header))
-                .cloned()
-                .collect();
-            for back in backs {
-                let head = lowered
-                    .visits
-                    .iter()
-                    .find(|it| it.point == Point::Head && it.instance == back.instance);
-                let Some(head) = head.cloned() else { continue };
-                let premises = [lowered.facts_before(back.step), vec![back.guard]].concat();
-                let transition =
-                    Transition { body, premises, tie_descends: Term::FALSE, ends: [head, back] };
-                systems.entry(Some(transition.ends[0].header)).or_default().push(transition);
-            }
-            for call in lowered.recurrences.clone() {
-                let check = lowered.checks[call.check].clone();
-                let premises = [lowered.facts_before(call.to.step), vec![check.guard]].concat();
-                if !check.claim.is_assumed() {
-                    let ends = [call.from, call.to];
-                    systems.entry(None).or_default().push(Transition {
-                        body,
-                        premises,
-                        tie_descends: check.goal,
-                        ends,
-                    });
-                }
-            }
-        }
-        let mut are_all_ranked = true;
-        for (header, transitions) in systems {
-            let is_open = header.is_none_or(|it| {
-                self.problem.open.iter().any(|open| open.1 == self.draft.original(it))
-            });
-            match is_open.then(|| self.learn(&transitions)) {
-                Some(Some(found)) => variants.extend(found),
-                Some(None) => are_all_ranked = false,
-                None => {}
-            }
-        }
-        are_all_ranked
-    }
-
-    fn learn(&mut self, transitions: &[Transition]) -> Option<Vec<Annotation>> {
-        let features = self.features(transitions);
-        let pool = pool(&features);
-        // For each component, the steps on which it goes down, and those on which it stays.
-        let mut masks = vec![(0u128, 0u128); pool.len()];
-        let (mut measure, mut must_fall) = (Vec::new(), 0u128);
-        for step in 0..MOST_STEPS {
-            let Some(Step { sites, values, tie_descends }) =
-                self.counterexample(transitions, &features, &measure)?
-            else {
-                return Some(self.variants(&features, &measure));
-            };
-            for (component, (falls, stays)) in pool.iter().zip(&mut masks) {
-                let [before, after] = [0, 1].map(|end| component.value(sites[end], &values[end]));
-                *falls |= u128::from(0 <= before && after < before) << step;
-                *stays |= u128::from(after == before) << step;
-            }
-            must_fall |= u128::from(!tie_descends) << step;
-            measure = choose(&masks, (2 << step) - 1, must_fall)?
-                .into_iter()
-                .map(|it| &pool[it])
-                .collect();
-        }
-        None
-    }
-
-    fn variants(&self, features: &Features, measure: &[&Component]) -> Vec<Annotation> {
-        let variant = |(site, &header): (usize, &Span)| {
-            let components: Vec<_> = measure.iter().map(|it| it.text(site, features)).collect();
-            let text = if components.is_empty() { "0".to_owned() } else { components.join(", ") };
-            Annotation { header: self.draft.original(header), kind: AnnotationKind::Variant, text }
-        };
-        let is_written = |header| {
-            self.draft.program.routines().any(|(_, it)| it.header == header && it.variant.is_some())
-        };
-        features
-            .sites
-            .iter()
-            .enumerate()
-            .filter(|(_, header)| !is_written(**header))
-            .map(variant)
-            .collect()
-    }
-
-    fn features(&self, transitions: &[Transition]) -> Features {
-        let mut features = Features::default();
-        for Transition { body, ends, premises, .. } in transitions {
-            let lowered = &self.bodies[*body];
-            let is_loop = ends[0].point == Point::Head;
-            // A variable on which neither the way round nor another variable depends is noise.
-            let changed = ends[0]
-                .values
-                .iter()
-                .zip(&ends[1].values)
-                .filter(|(a, b)| a.1 != b.1)
-                .map(|(_, b)| b.1);
-            let cone = lowered.cone(&changed.chain(premises.last().copied()).collect::<Vec<_>>());
-            for visit in ends {
-                let matters = |position: usize| {
-                    !is_loop
-                        || lowered
-                            .cone(&[ends[0].values[position].1])
-                            .iter()
-                            .any(|it| lowered.terms.is_unknown(*it) && cone.contains(it))
-                };
-                let values = visit
-                    .values
-                    .iter()
-                    .enumerate()
-                    .filter(|&(it, (text, _))| matters(it) && !text.starts_with("old("));
-                let values = values.map(|(_, (text, term))| {
-                    (text.as_str(), *lowered.terms.sort(*term) == Sort::Bool)
-                });
-                features.add_site(visit.header, values, visit.gaps.iter().map(|it| it.0.as_str()));
-            }
-        }
-        features.largest_number = self
-            .draft
-            .routines
-            .iter()
-            .map(|&it| largest_number(&self.draft.program[it]))
-            .max()
-            .unwrap_or(0);
-        features
-    }
-
-    /// A step on which the measure does not go down, or `Some(None)` if there is none.
-    fn counterexample(
-        &mut self,
-        transitions: &[Transition],
-        features: &Features,
-        measure: &[&Component],
-    ) -> Option<Option<Step>> {
-        for Transition { body, premises, tie_descends, ends } in transitions {
-            let lowered = &mut self.bodies[*body];
-            let terms = &mut lowered.terms;
-            let sites = ends.each_ref().map(|it| features.site(it.header));
-            let inputs = [0, 1].map(|end| feature_terms(terms, features, sites[end], &ends[end]));
-            let [before, after] = [0, 1].map(|end| {
-                measure
-                    .iter()
-                    .map(|it| it.term(terms, sites[end], &inputs[end]))
-                    .collect::<Vec<_>>()
-            });
-            let falls = descends(terms, &before, &after, *tie_descends);
-            let assertions = [&premises[..], &[terms.not(falls)]].concat();
-            let probed = inputs.iter().flatten().chain([tie_descends]);
-            let probes: Vec<_> = probed.map(|&term| Probe { term, lengths: Vec::new() }).collect();
-            if self.problem.is_spent() {
-                return None;
-            }
-            let mut model = match self.problem.prover.probe_quickly(lowered, &assertions, &probes) {
-                Finding::Proof => continue,
-                Finding::Model(model) => model,
-                Finding::Nothing => return None,
-            };
-            let tie_descends = model.pop()? == Some(Value::Bool(true));
-            let number = |it| {
-                if let Some(Value::Int(number)) = it {
-                    number.to_i64().map(i128::from)
-                } else {
-                    None
-                }
-            };
-            let mut first: Vec<_> = model.into_iter().map(number).collect::<Option<_>>()?;
-            let second = first.split_off(inputs[0].len());
-            return Some(Some(Step { sites, values: [first, second], tie_descends }));
-        }
-        Some(None)
-    }
+struct End {
+    /// Of the loop or routine.
+    header: Span,
+    watched: Vec<Term>,
 }
 
-struct Step {
-    sites: [usize; 2],
+/// A transition with values for its features.
+struct Example {
+    locations: [Location; 2],
     values: [Vec<i128>; 2],
     tie_descends: bool,
 }
 
-fn feature_terms(terms: &mut Terms, features: &Features, site: usize, visit: &Visit) -> Vec<Term> {
-    let (zero, one) = (terms.int(0), terms.int(1));
-    let term = |name: Option<&str>| {
-        let found = visit.values.iter().chain(&visit.gaps).find(|it| Some(it.0.as_str()) == name);
-        found.map_or(zero, |&(_, it)| {
-            if *terms.sort(it) == Sort::Bool { terms.choose(it, one, zero) } else { it }
-        })
+/// Adds a variant for each loop and recursion that lacks one. Says whether none is left.
+pub(super) fn rank(annotated: &mut Annotated, variants: &mut Vec<Annotation>) -> bool {
+    let problem = annotated.problem;
+    // By loop; `None` is the recursion.
+    let mut systems: BTreeMap<Option<Span>, Vec<Transition>> = BTreeMap::new();
+    for (position, body) in annotated.bodies.iter().enumerate() {
+        for iteration in iterations(body, position) {
+            systems.entry(Some(iteration.ends[0].header)).or_default().push(iteration);
+        }
+        for call in recursive_calls(problem, body, position) {
+            systems.entry(None).or_default().push(call);
+        }
+    }
+    let is_open = |header| problem.open.iter().any(|&(_, span)| span == header);
+    let mut are_all_ranked = true;
+    for (_, transitions) in systems.iter().filter(|(header, _)| header.is_none_or(is_open)) {
+        let found = learn(annotated, transitions);
+        are_all_ranked &= found.is_some();
+        variants.extend(found.into_iter().flatten());
+    }
+    are_all_ranked
+}
+
+/// Of the loops that lack a variant.
+fn iterations(Body { conditions, points, .. }: &Body, body: usize) -> Vec<Transition> {
+    let lacks_variant = |header| {
+        let mut checks = conditions.checks.iter();
+        checks.any(|check| check.claim == Claim::LoopEnds(None) && check.span == header)
     };
-    features.names(site).map(term).collect()
+    let backs = points.iter().filter(|own| own.point == Point::Back && lacks_variant(own.header));
+    let transitions = backs.filter_map(|back| {
+        let head = points.iter().find(|own| own.point == Point::Head && own.entry == back.entry)?;
+        let premises = [facts_before(conditions, back.step), vec![back.guard]].concat();
+        let ends = [head, back].map(|end| End { header: end.header, watched: end.watched.clone() });
+        Some(Transition { body, premises, tie_descends: Term::FALSE, ends })
+    });
+    transitions.collect()
+}
+
+/// Those whose caller or callee lacks a variant.
+fn recursive_calls(
+    problem: &Problem,
+    Body { conditions, .. }: &Body,
+    body: usize,
+) -> Vec<Transition> {
+    let transitions = conditions.marks.iter().filter_map(|marked| {
+        let Event::Recursion { callee } = marked.mark.event else { return None };
+        let check = conditions.steps[marked.steps.clone()].iter().find_map(|step| match *step {
+            Step::Check(id) => Some(&conditions[id]).filter(|check| !check.claim.is_assumed()),
+            _ => None,
+        })?;
+        let caller = conditions[marked.mark.activation].routine;
+        let mut terms = marked.mark.terms.iter().copied();
+        let [from, to] = [caller, callee].map(|id| {
+            let header = problem.setting.program[id].header;
+            let count = problem.watched.get(&header)?.all().count();
+            Some(End { header, watched: terms.by_ref().take(count).collect() })
+        });
+        let premises = [facts_before(conditions, check.step), vec![check.guard]].concat();
+        Some(Transition { body, premises, tie_descends: check.goal, ends: [from?, to?] })
+    });
+    transitions.collect()
+}
+
+fn learn(annotated: &mut Annotated, transitions: &[Transition]) -> Option<Vec<Annotation>> {
+    let features = features(annotated, transitions);
+    let pool = pool(&features);
+    // For each component, the steps on which it goes down, and those on which it stays.
+    let mut masks = vec![(0u128, 0u128); pool.len()];
+    let (mut measure, mut must_fall) = (Vec::new(), 0u128);
+    for step in 0..MOST_STEPS {
+        let Some(Example { locations, values, tie_descends }) =
+            counterexample(annotated, transitions, &features, &measure)?
+        else {
+            return variants(annotated.problem, &features, &measure);
+        };
+        for (component, (falls, stays)) in pool.iter().zip(&mut masks) {
+            let [before, after] = [0, 1].map(|end| component.value(locations[end], &values[end]));
+            *falls |= u128::from(0 <= before && after < before) << step;
+            *stays |= u128::from(after == before) << step;
+        }
+        must_fall |= u128::from(!tie_descends) << step;
+        let chosen = choose(&masks, (2 << step) - 1, must_fall)?;
+        measure = chosen.into_iter().map(|position| &pool[position]).collect();
+    }
+    None
+}
+
+/// `None` if one of them cannot be written.
+fn variants(
+    problem: &Problem,
+    features: &Features,
+    measure: &[&Component],
+) -> Option<Vec<Annotation>> {
+    let variant = |&header: &Span| {
+        let location = features.location(header);
+        let mut components: Vec<_> =
+            measure.iter().map(|own| own.expr(location, features)).collect();
+        components.extend(measure.is_empty().then(|| Expr::int(0)));
+        Annotation::variant(&problem.watched[&header].scope, header, components)
+    };
+    let is_written = |header: Span| {
+        let mut routines = problem.setting.program.routines();
+        routines.any(|(_, routine)| routine.header == header && routine.variant.is_some())
+    };
+    features.headers.iter().filter(|&&header| !is_written(header)).map(variant).collect()
+}
+
+fn features(annotated: &Annotated, transitions: &[Transition]) -> Features {
+    let (problem, mut features) = (annotated.problem, Features::default());
+    for Transition { body, ends: ends @ [from, to], premises, .. } in transitions {
+        let Body { conditions, points, .. } = &annotated.bodies[*body];
+        let is_loop = points.iter().any(|point| point.header == from.header);
+        // A variable on which neither the way round nor another variable depends is noise.
+        let pairs =
+            from.watched.iter().zip(&to.watched).take(problem.watched[&from.header].values.len());
+        let changed = pairs.filter(|(before, after)| before != after).map(|(_, &after)| after);
+        let causes = cone(conditions, &Vec::from_iter(changed.chain(premises.last().copied())));
+        let is_cause = |part: &Term| conditions.terms.is_unknown(*part) && causes.contains(part);
+        for End { header, watched: terms } in ends {
+            let watched = &problem.watched[header];
+            let values = watched.values.iter().zip(terms).filter(|&(value, &term)| {
+                let is_old = matches!(value.kind, ExprKind::Old(_));
+                !is_old && (!is_loop || cone(conditions, &[term]).iter().any(is_cause))
+            });
+            features.add(*header, values.map(|(value, _)| value.clone()).collect(), &watched.gaps);
+        }
+    }
+    let numbers = problem.routines.iter().map(|&id| largest_number(&problem.setting.program[id]));
+    features.largest_number = numbers.max().unwrap_or(0);
+    features
+}
+
+/// A step on which the measure does not go down, or `Some(None)` if there is none.
+fn counterexample(
+    Annotated { problem, bodies, .. }: &mut Annotated,
+    transitions: &[Transition],
+    features: &Features,
+    measure: &[&Component],
+) -> Option<Option<Example>> {
+    for Transition { body, premises, tie_descends, ends } in transitions {
+        let conditions = &mut bodies[*body].conditions;
+        let terms = &mut conditions.terms;
+        let locations = ends.each_ref().map(|end| features.location(end.header));
+        let inputs = ends.each_ref().map(|end| feature_terms(problem, terms, features, end));
+        let [before, after] = [0, 1].map(|end| {
+            Vec::from_iter(measure.iter().map(|own| own.term(terms, locations[end], &inputs[end])))
+        });
+        let falls = descends(terms, &before, &after, *tie_descends);
+        let assertions = [&premises[..], &[terms.not(falls)]].concat();
+        let probed = inputs.iter().flatten().chain([tie_descends]);
+        let probes: Vec<_> = probed.map(|&term| Probe { term, lengths: Vec::new() }).collect();
+        if problem.is_spent() {
+            return None;
+        }
+        let mut model = match problem.prover.sample(conditions, &assertions, &probes) {
+            Sample::Impossible => continue,
+            Sample::Model(model) => model,
+            Sample::NoAnswer => return None,
+        };
+        let tie_descends = model.pop()? == Some(Value::Bool(true));
+        let number = |value| match value {
+            Some(Value::Int(number)) => number.to_i64().map(i128::from),
+            _ => None,
+        };
+        let mut first: Vec<_> = model.into_iter().map(number).collect::<Option<_>>()?;
+        let second = first.split_off(inputs[0].len());
+        return Some(Some(Example { locations, values: [first, second], tie_descends }));
+    }
+    Some(None)
+}
+
+fn feature_terms(
+    problem: &Problem,
+    terms: &mut Terms,
+    features: &Features,
+    end: &End,
+) -> Vec<Term> {
+    let (zero, one) = (terms.int(0), terms.int(1));
+    let term = |feature: Option<&Expr>| {
+        let mut watched = problem.watched[&end.header].all().zip(&end.watched);
+        match watched.find(|&(quantity, _)| Some(quantity) == feature) {
+            Some((_, &truth)) if *terms.sort(truth) == Sort::Bool => terms.choose(truth, one, zero),
+            Some((_, &integer)) => integer,
+            None => zero,
+        }
+    };
+    features.at(features.location(end.header)).map(term).collect()
 }
 
 /// Greedily: a component that rises on no step that is left never spoils a later choice.
@@ -251,8 +251,7 @@ fn choose(masks: &[(u128, u128)], mut left: u128, must_fall: u128) -> Option<Vec
     Some(chosen)
 }
 
-fn largest_number(routine: &vcgen_specs::program::Routine) -> i64 {
-    use vcgen_specs::program::{Expr, ExprKind, Node};
+fn largest_number(routine: &Routine) -> i64 {
     let mut largest = 0;
     routine.walk_code(&mut |node| {
         if let Node::Expr(Expr { kind: ExprKind::Int(number), .. }) = node {

@@ -2,6 +2,7 @@
 
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
+use vcgen_kernel::{Conditions, Event, Value as Symbolic};
 use vcgen_logic::{self as logic, Probe, Term, Terms};
 use vcgen_runtime::{Draws, Value};
 use vcgen_specs::program::{Program, Type, VarId};
@@ -9,7 +10,6 @@ use vcgen_specs::program::{Program, Type, VarId};
 use super::layout::Source;
 use super::trial::{Candidate, Draw};
 use super::{Oracle, Target};
-use crate::lower::{Lowered, Symbolic};
 
 const MOST_STEPS: u64 = 3_000_000;
 
@@ -26,43 +26,42 @@ pub fn probe(value: &Symbolic) -> Probe<Term> {
 impl Target<'_> {
     pub(super) fn by_model(
         &self,
-        lowered: &mut Lowered,
+        conditions: &mut Conditions,
         violation: &[Term],
         oracle: Oracle,
     ) -> Option<Candidate> {
-        let entry = lowered.activations[0].clone();
+        let entry = conditions.activations[0].clone();
         let mut probes: Vec<_> = entry.inputs.iter().map(|(_, value)| probe(value)).collect();
         let subscripts = entry.inputs.iter().flat_map(|&(name, _)| entry.overlaps.subscripts(name));
-        let guards = lowered.havocs.iter().map(|it| &it.guard);
+        let havocs = conditions.marks.iter().filter_map(|own| match own.mark.event {
+            Event::Havoc(statement) => Some((own.guard, statement, own.mark.values[0].clone())),
+            _ => None,
+        });
+        let havocs: Vec<_> = havocs.collect();
+        let guards = havocs.iter().map(|(guard, ..)| guard);
         probes.extend(subscripts.chain(guards).map(|&term| probe(&term.into())));
-        probes.extend(lowered.havocs.iter().map(|it| probe(&it.value)));
+        probes.extend(havocs.iter().map(|(_, _, (_, value))| probe(value)));
 
         let mut tried = Vec::new();
         for (longest, largest) in BOUNDS {
             let mut assertions = violation.to_vec();
             for (_, value) in &entry.inputs {
-                assertions.extend(bounds(&mut lowered.terms, value, longest, largest));
+                assertions.extend(bounds(&mut conditions.terms, value, longest, largest));
             }
             if tried.contains(&assertions) {
                 continue;
             }
-            let model = oracle(lowered, &assertions, &probes);
+            let model = oracle(conditions, &assertions, &probes);
             tried.push(assertions);
             let Some(model) = model else { continue };
             let mut reader = Reader::new(self.entry.task.setting.program, &probes, model);
-            let mut source = Modelled { reader: &mut reader, lowered };
+            let mut source = Modelled { reader: &mut reader, conditions };
             let Some(start) = self.entry.lay_out(&mut source) else { continue };
             let mut draws = Vec::new();
-            for havoc in
-                lowered.havocs.iter().filter(|it| reader.holds(it.guard)).collect::<Vec<_>>()
-            {
-                let value =
-                    reader.value(&havoc.value, &self.entry.task.setting.program[havoc.variable].ty);
-                draws.extend(value.map(|value| Draw {
-                    statement: havoc.statement,
-                    variable: havoc.variable,
-                    value,
-                }));
+            for &(guard, statement, (variable, ref value)) in &havocs {
+                let ty = &self.entry.task.setting.program[variable].ty;
+                let value = reader.holds(guard).then(|| reader.value(value, ty)).flatten();
+                draws.extend(value.map(|value| Draw { statement, variable, value }));
             }
             // With a model of these bounds that does not run, a larger one is no likelier to.
             let trial = self.try_out(Candidate { start, draws }, None, MOST_STEPS);
@@ -89,8 +88,8 @@ fn bounds(
     }
     let mut scalars = vec![value.term];
     for _ in &value.lengths {
-        let subscripts: Vec<_> = (1..=longest).map(|it| terms.int(it)).collect();
-        let pairs = scalars.iter().flat_map(|&map| subscripts.iter().map(move |&it| (map, it)));
+        let subscripts: Vec<_> = (1..=longest).map(|at| terms.int(at)).collect();
+        let pairs = scalars.iter().flat_map(|&map| subscripts.iter().map(move |&at| (map, at)));
         scalars = pairs.map(|(map, subscript)| terms.select(map, subscript)).collect();
     }
     let largest = largest.or((!value.lengths.is_empty()).then_some(i32::MAX));
@@ -130,18 +129,20 @@ impl<'p> Reader<'p> {
             logic::Value::Bool(truth) => Value::Bool(*truth),
             logic::Value::Int(number) => Value::int(number.clone()),
             logic::Value::Text(codes) => Value::String(
-                codes.iter().map(|it| self.character(it)).collect::<Option<String>>()?.into(),
+                codes.iter().map(|code| self.character(code)).collect::<Option<String>>()?.into(),
             ),
             logic::Value::Tuple(values) => {
                 let fields = values.iter().zip(ty.fields());
                 Value::Record(
-                    fields.map(|(it, field)| self.convert(it, &field.ty)).collect::<Option<_>>()?,
+                    fields
+                        .map(|(value, field)| self.convert(value, &field.ty))
+                        .collect::<Option<_>>()?,
                 )
             }
             logic::Value::Array { lengths, elements } => {
                 let elements: Vec<_> = elements
                     .iter()
-                    .map(|it| self.convert(it, ty.scalar()))
+                    .map(|element| self.convert(element, ty.scalar()))
                     .collect::<Option<_>>()?;
                 Value::array(lengths.clone(), |offset| elements[offset].clone())
             }
@@ -150,28 +151,31 @@ impl<'p> Reader<'p> {
 
     fn character(&mut self, code: &num_bigint::BigInt) -> Option<char> {
         let own = code.to_u32().and_then(char::from_u32);
-        own.filter(|&it| !it.is_control() || it == '\n' || it == '\t').or_else(|| {
-            let known = self.letters.iter().position(|it| it == code);
-            self.letters.extend(known.is_none().then(|| code.clone()));
-            ('α'..='ω').chain('一'..).nth(known.unwrap_or(self.letters.len() - 1))
-        })
+        own.filter(|&letter| !letter.is_control() || letter == '\n' || letter == '\t').or_else(
+            || {
+                let known = self.letters.iter().position(|letter| letter == code);
+                self.letters.extend(known.is_none().then(|| code.clone()));
+                ('α'..='ω').chain('一'..).nth(known.unwrap_or(self.letters.len() - 1))
+            },
+        )
     }
 }
 
 struct Modelled<'a, 'p> {
     reader: &'a mut Reader<'p>,
-    lowered: &'a Lowered,
+    conditions: &'a Conditions,
 }
 
 impl Source for Modelled<'_, '_> {
     fn value(&mut self, input: VarId) -> Option<Value> {
-        let (_, symbolic) = self.lowered.activations[0].inputs.iter().find(|it| it.0 == input)?;
+        let (_, symbolic) =
+            self.conditions.activations[0].inputs.iter().find(|pair| pair.0 == input)?;
         self.reader.value(symbolic, &self.reader.draws.program()[input].ty)
     }
 
     fn subscripts(&mut self, element: VarId, lengths: &[usize]) -> Option<Vec<usize>> {
         let terms =
-            self.lowered.activations[0].overlaps.subscripts(element).get(..lengths.len())?;
+            self.conditions.activations[0].overlaps.subscripts(element).get(..lengths.len())?;
         let read = |&term: &Term| match self.reader.value(&term.into(), &Type::Int)? {
             Value::Int(number) => number.to_usize(),
             _ => None,

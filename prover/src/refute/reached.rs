@@ -53,7 +53,7 @@ impl Entry<'_> {
             && let Some((start, draws)) = starts.next()
         {
             let mut recorder = Recorder { draws, seen: Reached::default() };
-            let outcome = run::run(&setting.executable, &start, &settings, &mut recorder);
+            let outcome = run::run(self.executable, &start, &settings, &mut recorder);
             reached.has_begun |= outcome.is_admissible;
             if outcome.is_admissible && outcome.skipped == 0 {
                 reached.iterated.extend(recorder.seen.iterated);

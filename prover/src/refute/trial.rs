@@ -86,7 +86,7 @@ impl Target<'_> {
         let mut replay = Replay { target: self, planned, chance, used: Vec::new(), observer };
         let settings =
             Settings { correctness: setting.correctness, traces, max_steps, ..Settings::default() };
-        let outcome = run::run(&setting.executable, &start, &settings, &mut replay);
+        let outcome = run::run(self.entry.executable, &start, &settings, &mut replay);
         let refutation = match outcome.ending {
             Ending::Failed(failure) if outcome.is_admissible && self.is_hit_by(&failure) => {
                 Some((Candidate { start, draws: replay.used }, failure))

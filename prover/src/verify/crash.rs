@@ -2,14 +2,20 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use vcgen_specs::Label;
+use vcgen_kernel::Part;
 use vcgen_specs::program::{Code, ObligationKind, Program, RoutineId};
 
 use super::plan::ancestry;
-use super::prover::Prover;
-use super::vacuity::Passage;
+use super::vacuity::{GateKind, Passage};
 use super::{BodyOutcome, Failure, FailureStatus, Obligation};
-use crate::lower::{GateKind, Part};
+use crate::solving::Prover;
+
+/// Why a case has no verdicts.
+pub(super) enum Loss {
+    /// With the panic's message.
+    Crash(String),
+    TooLarge,
+}
 
 /// The error is the panic's message. The prover stays fit for use: a worker that was in the middle
 /// of a question is killed, and a series of other seeds is ended here.
@@ -28,12 +34,12 @@ pub(super) fn panic_if_asked(stage: &str, name: &str) {
     }
 }
 
-/// The findings of a case that panicked: its body has an error, and so has each that is nested in it.
+/// The findings of a case that was lost: its body fails, and so does each that is nested in it.
 pub(super) fn lost_case(
     program: &Program,
     routine: RoutineId,
     part: Part,
-    cause: &str,
+    cause: &Loss,
 ) -> Vec<BodyOutcome> {
     let lost = |id, alternative, kind| {
         let mut body = BodyOutcome::new(id, alternative);
@@ -60,22 +66,33 @@ pub(super) fn lost_case(
 }
 
 impl BodyOutcome {
-    /// `kind` is what the rest of the run takes to have failed. With `Termination`, no other proof
-    /// relies on the routine.
-    pub(super) fn note_crash(&mut self, program: &Program, kind: ObligationKind, cause: &str) {
+    pub(super) fn note_crash(&mut self, program: &Program, kind: ObligationKind, cause: &Loss) {
         let routine = &program[self.routine];
         let header = self.alternative.map(|at| routine.alternatives()[at].header);
         let span = header.unwrap_or(routine.name_span);
-        let failure = Failure {
-            status: FailureStatus::Error,
-            aliasing: Default::default(),
-            aliased: self.routine,
-            message: format!("vcgen broke on `{}`, so it is not proved", routine.name),
-            primary: Label { span, message: String::new() },
-            secondary: Vec::new(),
-            notes: vec![cause.to_owned()],
-            help: Some("this is a bug in vcgen, not in your program".to_owned()),
-            counterexample: None,
+        let name = &routine.name;
+        let failure = match cause {
+            Loss::Crash(message) => Failure {
+                status: FailureStatus::Error,
+                notes: vec![message.clone()],
+                help: Some("this is a bug in vcgen, not in your program".to_owned()),
+                ..Failure::new(
+                    self.routine,
+                    span,
+                    format!("vcgen broke on `{name}`, so it is not proved"),
+                )
+            },
+            Loss::TooLarge => Failure {
+                status: FailureStatus::Timeout,
+                help: Some(
+                    "name its parts with functions and procedures, or raise `--timeout`".to_owned(),
+                ),
+                ..Failure::new(
+                    self.routine,
+                    span,
+                    format!("the conditions of `{name}` are too large to build"),
+                )
+            },
         };
         self.obligations.push(Obligation::crashed(kind, span, failure));
         // The body's other cases cannot show by themselves that it never runs.

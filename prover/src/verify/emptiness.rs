@@ -8,7 +8,7 @@ use vcgen_specs::program::{RoutineId, RoutineKind};
 use vcgen_specs::{CompilationUnit, FileId};
 
 use super::{Options, reported_routines};
-use crate::lower::{Setting, Standing, Task, cases, lower};
+use vcgen_kernel::{Established, Setting, Task, conditions, needs_no_proof};
 
 #[derive(Clone, Copy)]
 pub enum Empty<'a> {
@@ -62,14 +62,18 @@ fn has_body(
         return !routines.is_empty();
     }
     let setting = &Setting::new(program, sources, options.correctness);
-    let can_fail = |id| {
-        let has_check =
-            |case| !lower(Task::new(setting, id, &case, &|_| Standing::Proved)).checks.is_empty();
-        // The proof would break as well, and report the body with an error.
-        panic::catch_unwind(AssertUnwindSafe(|| cases(setting, id).into_iter().any(has_check)))
-            .unwrap_or(true)
+    let can_fail = |routine| {
+        let (annotations, established) = (&Default::default(), &|_| Established::Everything);
+        setting.cases(routine).iter().any(|case| {
+            let (uses_induction, budget) = (true, 1_000_000);
+            let task =
+                Task { setting, routine, case, annotations, established, uses_induction, budget };
+            // After a panic, the proof would break as well, and report the body with an error.
+            let built = panic::catch_unwind(AssertUnwindSafe(|| conditions(task)));
+            !matches!(built, Ok(Ok(own)) if own.checks.is_empty())
+        })
     };
     routines
         .into_iter()
-        .any(|id| !setting.needs_no_proof(id) && (id == program.main || can_fail(id)))
+        .any(|id| !needs_no_proof(program, id) && (id == program.main || can_fail(id)))
 }

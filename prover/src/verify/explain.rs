@@ -1,18 +1,19 @@
 //! Puts a check that is not proved into words.
 
+use vcgen_kernel::{Check, Claim};
 use vcgen_runtime::one_line;
 use vcgen_specs::aliases::{AliasSpace, Combination};
+use vcgen_specs::program::ObligationKind::{Frame, Termination, Unreachable};
 use vcgen_specs::program::{Program, RoutineId, RoutineKind};
 use vcgen_specs::{Label, Span};
 
-use super::prover::{Doubt, Limit};
 use super::suspects::Suspicion;
 use super::{Failure, FailureStatus};
-use crate::lower::{Check, Claim, Lowered, Setting};
 use crate::refute::Counterexample;
+use crate::solving::{Doubt, Limit};
 
 /// What the solver could tell of a failure.
-pub(super) struct Fault {
+pub(super) struct Evidence {
     pub(super) doubt: Doubt,
     pub(super) run: Option<Counterexample>,
     pub(super) suspicion: Suspicion,
@@ -21,36 +22,30 @@ pub(super) struct Fault {
     pub(super) fails_only_at_zero: bool,
 }
 
-/// `aliased` is an activation, and the combination of its names.
+/// `own` holds the check, and the combination is of the names of `aliased`.
 pub(super) fn explain(
-    setting: &Setting,
-    lowered: &Lowered,
-    check: usize,
-    (aliased, aliasing): (usize, Combination),
-    fault: Fault,
+    program: &Program,
+    check: &Check,
+    [own, aliased]: [RoutineId; 2],
+    aliasing: Combination,
+    evidence: Evidence,
 ) -> Failure {
-    let (program, check) = (setting.program, &lowered.checks[check]);
     let mut failure = Failure {
-        status: FailureStatus::Unproved,
-        aliased: lowered.activations[aliased].routine,
         aliasing,
-        message: headline(program, check.claim),
         primary: label(check.part, "this might be false"),
-        secondary: fault.exit.map(|exit| label(exit, "at this exit")).into_iter().collect(),
-        notes: Vec::new(),
-        help: None,
-        counterexample: None,
+        secondary: evidence.exit.map(|exit| label(exit, "at this exit")).into_iter().collect(),
+        ..Failure::new(aliased, check.span, headline(program, check.claim))
     };
-    annotate(&mut failure, program, check, lowered.activations[check.activation].routine);
-    if fault.fails_only_at_zero {
+    annotate(&mut failure, program, check, own);
+    if evidence.fails_only_at_zero {
         failure.primary.message = "this can be 0".to_owned();
         failure.help = Some("subscripts run from 1 to the array's length".to_owned());
     }
-    if let Some(run) = fault.run {
-        return refuted(failure, check, run);
+    if let Some(run) = evidence.run {
+        return refuted(failure, check, run, evidence.fails_only_at_zero);
     }
-    match fault.doubt {
-        Doubt::Open => add_suspicion(&mut failure, program, fault.suspicion),
+    match evidence.doubt {
+        Doubt::Open => add_suspicion(&mut failure, program, evidence.suspicion),
         Doubt::Limit(limit) => {
             failure.status = FailureStatus::Timeout;
             let (what, flag) = match limit {
@@ -70,9 +65,11 @@ pub(super) fn explain(
 }
 
 /// What might have been is now known, so the words change.
-fn refuted(mut failure: Failure, check: &Check, run: Counterexample) -> Failure {
-    if let Some(clause) =
-        label_at(&mut failure, check.part).filter(|it| it.message.contains("might"))
+fn refuted(mut failure: Failure, check: &Check, run: Counterexample, is_known: bool) -> Failure {
+    // The label at the part is a conjecture, unless it only says where the failure is.
+    let is_conjecture = !matches!(check.claim.kind(), Termination | Unreachable | Frame)
+        && !matches!(check.claim, Claim::ValuePrecondition | Claim::DisjointArguments);
+    if let Some(clause) = label_at(&mut failure, check.part).filter(|_| is_conjecture && !is_known)
     {
         *clause = label(run.part, run.values.clone().unwrap_or_default());
     }
@@ -98,8 +95,8 @@ fn add_suspicion(failure: &mut Failure, program: &Program, suspicion: Suspicion)
             _ if suspect.is_loop => {
                 ("the invariant here may be too weak".to_owned(), "at the loop's head")
             }
-            Some(it) => (
-                format!("the contract of `{}` may be too weak", program[it].name),
+            Some(callee) => (
+                format!("the contract of `{}` may be too weak", program[callee].name),
                 "after the call",
             ),
             None => ("what is known of `post` here may be too weak".to_owned(), "after the call"),
@@ -111,7 +108,7 @@ fn add_suspicion(failure: &mut Failure, program: &Program, suspicion: Suspicion)
         states.extend(suspect.state.iter().map(|state| format!("{place}, {state}")));
     }
     states.extend(
-        suspicion.inputs.filter(|_| !states.is_empty()).map(|it| format!("at entry, {it}")),
+        suspicion.inputs.filter(|_| !states.is_empty()).map(|inputs| format!("at entry, {inputs}")),
     );
     states.reverse();
     states.extend(
@@ -126,7 +123,7 @@ fn add_suspicion(failure: &mut Failure, program: &Program, suspicion: Suspicion)
 }
 
 fn label_at(failure: &mut Failure, span: Span) -> Option<&mut Label> {
-    [&mut failure.primary].into_iter().chain(&mut failure.secondary).find(|it| it.span == span)
+    [&mut failure.primary].into_iter().chain(&mut failure.secondary).find(|own| own.span == span)
 }
 
 fn label(span: Span, message: impl Into<String>) -> Label {
@@ -136,14 +133,14 @@ fn label(span: Span, message: impl Into<String>) -> Label {
 fn headline(program: &Program, claim: Claim) -> String {
     let name = |routine: RoutineId| &program[routine].name;
     let text = match claim {
-        Claim::Precondition(it) => &format!("the precondition of `{}` might not hold", name(it)),
+        Claim::Precondition(id) => &format!("the precondition of `{}` might not hold", name(id)),
         Claim::RecursionEnds { callee, .. } => {
             &format!("the recursion through `{}` might not end", name(callee))
         }
-        Claim::CalleeIsTotal(it) => &format!("this call of `{}` might not end", name(it)),
-        Claim::ValueIsTotal(it) => &format!("`{}` might not end, so it is no value", name(it)),
-        Claim::Unchanged(it) => {
-            &format!("`{}` might change, though it is not in the frame", program[it].name)
+        Claim::CalleeIsTotal(id) => &format!("this call of `{}` might not end", name(id)),
+        Claim::ValueIsTotal(id) => &format!("`{}` might not end, so it is no value", name(id)),
+        Claim::Unchanged(id) => {
+            &format!("`{}` might change, though it is not in the frame", program[id].name)
         }
         Claim::Postcondition => "this postcondition might not hold",
         Claim::ValuePrecondition => "the precondition of this procedure value might not hold",
@@ -153,7 +150,7 @@ fn headline(program: &Program, claim: Claim) -> String {
         Claim::LoopEnds(_) => "this loop might not end",
         Claim::NoRecursionInVariant => "a variant cannot call the recursion that it measures",
         Claim::Assertion => "this assertion might not hold",
-        Claim::InBounds { .. } => "this subscript might be out of bounds",
+        Claim::InBounds => "this subscript might be out of bounds",
         Claim::PrefixInBounds => "this count might go beyond the array",
         Claim::Divisor => "this might divide by zero",
         Claim::ArrayLength => "this array's length might be negative",
@@ -212,9 +209,7 @@ fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: Routin
             let other_way = if can_be_partial { "make the caller `partial` too, or " } else { "" };
             help = Some(format!("{other_way}verify with `--mode partial`"));
         }
-        Claim::InBounds { .. } | Claim::PrefixInBounds => {
-            primary = part("this might be out of range")
-        }
+        Claim::InBounds | Claim::PrefixInBounds => primary = part("this might be out of range"),
         Claim::Divisor | Claim::Step => primary = part("this might be 0"),
         Claim::ArrayLength => primary = part("this might be below 0"),
         Claim::LiteralLength(length) => primary = part(&format!("this might not be {length}")),
@@ -237,7 +232,7 @@ fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: Routin
             if let Some(header) = space.header(&failure.aliasing) {
                 failure.message = format!("no body for `{header}`");
                 let pair = space.ordered_groups(&failure.aliasing).swap_remove(0);
-                let [first, second] = [0, pair.len() - 1].map(|it| &program[pair[it]].name);
+                let [first, second] = [0, pair.len() - 1].map(|at| &program[pair[at]].name);
                 help = Some(format!(
                     "add `| {header} {{ ... }}` or `| {header} same`, \
                      or exclude it with `requires disjoint({first}, {second})`"

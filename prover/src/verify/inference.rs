@@ -1,173 +1,107 @@
-//! Lets inference propose annotations, proves the program that has them, and keeps what that gains.
+//! Lets inference offer annotations, has the kernel prove them, and keeps what that gains.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
 use std::time::Instant;
 
-use vcgen_specs::program::{Node, ObligationKind, RoutineId, StmtKind};
+use vcgen_specs::Span;
+use vcgen_specs::program::{Node, ObligationKind, Program, StmtKind};
 
-use super::case::prove_case;
-use super::crash::{contained, panic_if_asked};
-use super::project::Project;
-use super::prover::Prover;
+use super::crash::{Loss, contained, panic_if_asked};
+use super::project::{Attempt, Project};
 use super::{BodyOutcome, FailureStatus, Obligation};
-use crate::infer::{AnnotationKind, Problem};
-use crate::lower::{Setting, Standing, Task, cases};
+use crate::infer::{self, Annotation, Problem};
+use crate::solving::Prover;
 
 fn is_open(obligation: &Obligation) -> bool {
-    obligation
-        .failure()
-        .is_some_and(|it| matches!(it.status, FailureStatus::Unproved | FailureStatus::Timeout))
+    obligation.failure().is_some_and(|failure| {
+        matches!(failure.status, FailureStatus::Unproved | FailureStatus::Timeout)
+    })
 }
 
 impl Project<'_> {
     /// Whether an invariant or a variant could help one of its obligations.
     pub(super) fn could_gain(&self, body: &BodyOutcome) -> bool {
-        let mut open = body.obligations.iter().filter(|it| is_open(it)).peekable();
-        if !self.infers || open.peek().is_none() {
+        let mut open = body.obligations.iter().filter(|own| is_open(own)).peekable();
+        if !self.options.infers || open.peek().is_none() {
             return false;
         }
         let mut has_loop = false;
-        for routine in
-            std::iter::successors(Some(body.routine), |&it| self.setting.program[it].parent)
-        {
-            self.setting.program[routine].walk_code(&mut |node| {
-                has_loop |= matches!(node, Node::Stmt(it) if matches!(it.kind, StmtKind::Loop(_)));
+        for routine in std::iter::successors(Some(body.routine), |&id| self.program()[id].parent) {
+            self.program()[routine].walk_code(&mut |node| {
+                has_loop |=
+                    matches!(node, Node::Stmt(own) if matches!(own.kind, StmtKind::Loop(_)));
                 !has_loop
             });
         }
-        has_loop || open.any(|it| it.kind == ObligationKind::Termination)
+        has_loop || open.any(|own| own.kind == ObligationKind::Termination)
     }
 
-    /// `findings` are those of the top-level `routines`, which hold whole cycles of recursion.
-    pub(super) fn improve(
-        &self,
-        routines: Vec<RoutineId>,
-        findings: &mut [BodyOutcome],
-        prover: &Prover,
-    ) {
-        if !findings.iter().any(|body| self.could_gain(body)) {
-            return;
-        }
-        let mut improved = findings.to_vec();
-        match contained(prover, || self.infer(routines, &mut improved, prover)) {
-            Ok(_) => findings.swap_with_slice(&mut improved),
-            Err(cause) => {
-                for body in findings.iter_mut().filter(|body| self.could_gain(body)) {
-                    body.note_crash(self.setting.program, ObligationKind::Termination, &cause);
-                }
-            }
-        }
-    }
-
-    fn infer(
-        &self,
-        routines: Vec<RoutineId>,
-        findings: &mut [BodyOutcome],
-        prover: &Prover,
-    ) -> Option<()> {
-        let (program, start, spent) = (self.setting.program, Instant::now(), prover.resources());
-        let first = findings.iter().position(|body| self.could_gain(body))?;
-        panic_if_asked("infer", &program[findings[first].routine].name);
-        let open = findings.iter().flat_map(|body| &body.obligations).filter(|it| is_open(it));
-        let standing = &|id| self.standing(id, prover);
-        let problem = Problem::new(
-            &self.setting,
-            routines,
-            open.map(|it| (it.kind, it.span)).collect(),
-            standing,
-            prover,
-        );
-        let is_one_file = problem
-            .routines
-            .iter()
-            .all(|&it| program[it].span.file == program[problem.routines[0]].span.file);
-        let draft = is_one_file.then(|| problem.solve()).flatten();
-        let proved = draft.as_ref().map(|draft| {
-            let setting = &Setting::new(&draft.program, &draft.sources, self.setting.correctness);
-            let standing =
-                &|id| draft.original_routine(id, program).map_or(Standing::Unfounded, standing);
-            let all = draft
-                .routines
-                .iter()
-                .flat_map(|&it| cases(setting, it).into_iter().map(move |case| (it, case)));
-            all.flat_map(|(it, case)| {
-                prove_case(Task::new(setting, it, &case, standing), prover, None)
-            })
-            .collect::<Vec<_>>()
+    /// The attempts are those of a whole cycle of recursion.
+    pub(super) fn improve(&self, attempts: &mut [Attempt], prover: &Prover) {
+        let (program, start, spent) = (self.program(), Instant::now(), prover.resources());
+        let bodies = attempts.iter().flat_map(|attempt| &attempt.bodies);
+        let Some(first) = bodies.clone().position(|body| self.could_gain(body)) else { return };
+        let found = contained(prover, || {
+            bodies
+                .skip(first)
+                .take(1)
+                .for_each(|body| panic_if_asked("infer", &program[body.routine].name));
+            self.infer(attempts, prover)
         });
-        findings[first].time += start.elapsed();
-        findings[first].resources += prover.resources() - spent;
-        let (draft, proved) = draft.zip(proved)?;
-
-        let key = |body: &BodyOutcome, it: &Obligation| {
-            (body.routine, body.alternative, it.kind, it.span)
-        };
-        let failed_before: BTreeSet<_> = findings
-            .iter()
-            .flat_map(|body| {
-                body.obligations.iter().filter(|it| it.failure().is_some()).map(|it| key(body, it))
-            })
-            .collect();
-        let has_routine_variant = draft.annotations.iter().any(|(it, _)| {
-            it.kind == AnnotationKind::Variant
-                && program.routines().any(|(_, routine)| routine.header == it.header)
-        });
-        let (mut proofs, mut failed) = (Vec::new(), BTreeSet::new());
-        for body in &proved {
-            let routine = draft.original_routine(body.routine, program)?;
-            for obligation in &body.obligations {
-                let is_inferred = draft.annotation_at(obligation.span).is_some();
-                if is_inferred && obligation.failure().is_none() {
-                    continue;
-                } else if is_inferred {
-                    return None;
-                }
-                let key =
-                    (routine, body.alternative, obligation.kind, draft.original(obligation.span));
-                // A measure for a cycle holds for all its calls, or is worth nothing.
-                let breaks_measure =
-                    has_routine_variant && obligation.kind == ObligationKind::Termination;
-                match obligation.failure() {
-                    None => proofs.push((key, obligation)),
-                    Some(_) if failed_before.contains(&key) && !breaks_measure => {
-                        _ = failed.insert(key)
-                    }
-                    Some(_) => return None,
+        if let Ok(Some((_, offered))) = &found {
+            attempts.iter_mut().for_each(|attempt| attempt.verdicts.adopt(&offered.verdicts));
+        }
+        let mut bodies: Vec<_> =
+            attempts.iter_mut().flat_map(|attempt| &mut attempt.bodies).collect();
+        bodies[first].time += start.elapsed();
+        bodies[first].resources += prover.resources() - spent;
+        match found.map_err(Loss::Crash) {
+            Ok(found) => {
+                for annotation in found.into_iter().flat_map(|(annotations, _)| annotations) {
+                    let owner = owner(program, &bodies, annotation.header).unwrap_or(first);
+                    bodies[owner].inferred.push(annotation);
                 }
             }
+            Err(loss) => (bodies.into_iter().filter(|body| self.could_gain(body)))
+                .for_each(|body| body.note_crash(program, ObligationKind::Termination, &loss)),
         }
-        proofs.retain(|(key, _)| !failed.contains(key));
-        for body in findings.iter_mut() {
-            let (routine, alternative) = (body.routine, body.alternative);
-            for obligation in body.obligations.iter_mut().filter(|it| is_open(it)) {
-                let own = (routine, alternative, obligation.kind, obligation.span);
-                if let Some((_, proof)) = proofs.iter().find(|it| it.0 == own) {
-                    *obligation = proof.moved_to(obligation.span);
-                }
-            }
-        }
-        for (annotation, _) in draft.annotations {
-            let holds = |body: &BodyOutcome| {
-                let routine = &program[body.routine];
-                let own = body.alternative.and_then(|it| routine.alternatives()[it].block.as_ref());
-                own.map_or(routine.span, |block| block.span).contains(annotation.header)
-            };
-            let size = |it: usize| {
-                (
-                    std::cmp::Reverse(program[findings[it].routine].span.start),
-                    findings[it].alternative.is_none(),
-                )
-            };
-            let owners = (0..findings.len()).filter(|&it| holds(&findings[it]));
-            let is_same = |it: usize| {
-                findings[it].alternative.is_some_and(|at| {
-                    program[findings[it].routine].alternatives()[at].block.is_none()
-                })
-            };
-            let owner =
-                owners.filter(|&it| !is_same(it)).min_by_key(|&it| size(it)).unwrap_or(first);
-            findings[owner].inferred.push(annotation);
-        }
-        Some(())
     }
+
+    /// Annotations that are proved, and that cost no proof when they are written into the program.
+    fn infer(&self, attempts: &[Attempt], prover: &Prover) -> Option<(Vec<Annotation>, Attempt)> {
+        let (setting, program) = (self.kernel.setting(), self.program());
+        let members = attempts.iter().flat_map(|attempt| setting.calls.group(attempt.routine));
+        let routines: Vec<_> =
+            members.copied().filter(|&id| program[id].parent.is_none()).collect();
+        let failures =
+            attempts.iter().flat_map(|own| &own.bodies).flat_map(|body| &body.obligations);
+        let open =
+            failures.filter(|own| is_open(own) && !own.is_crash()).map(|own| (own.kind, own.span));
+        let established = &|id| self.kernel.established(id, &|id| self.settle_group(id, prover));
+        let problem =
+            Problem::new(setting, &self.executable, &routines, open.collect(), established, prover);
+        let annotations = infer::solve(&problem)?;
+
+        let plan = self.kernel.plan_with(&routines, infer::offered(&annotations));
+        let offered = self.attempt(routines[0], &plan, false, prover);
+        let is_lost = |own| attempts.iter().any(|attempt| attempt.verdicts.is_proved(own));
+        let is_gain =
+            offered.verdicts.can_be_adopted() && !offered.verdicts.unproved().any(is_lost);
+        is_gain.then_some((annotations, offered))
+    }
+}
+
+/// The position of the innermost body whose own text holds the header.
+fn owner(program: &Program, bodies: &[&mut BodyOutcome], header: Span) -> Option<usize> {
+    let holds = |body: &BodyOutcome| {
+        let routine = &program[body.routine];
+        let own = body.alternative.map(|at| routine.alternatives()[at].block.as_ref());
+        own.map_or(routine.span.contains(header), |block| {
+            block.is_some_and(|own| own.span.contains(header))
+        })
+    };
+    let depth = |body: &BodyOutcome| {
+        (Reverse(program[body.routine].span.start), body.alternative.is_none())
+    };
+    (0..bodies.len()).filter(|&at| holds(bodies[at])).min_by_key(|&at| depth(bodies[at]))
 }

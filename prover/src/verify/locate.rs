@@ -1,20 +1,20 @@
-//! Proves a lowered body whole or, failing that, finds the checks and combinations at fault.
+//! Proves a body whole or, failing that, finds the checks and combinations at fault.
 
 use std::iter::successors;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use vcgen_logic::Term;
-use vcgen_solver::Proof;
+use vcgen_kernel::{ActivationId, CheckId, Claim, Conditions, Event, Obligations, Selection, Task};
+use vcgen_logic::{Effort, Term};
+use vcgen_runtime::Executable;
 use vcgen_specs::aliases::{Combination, Refinement};
+use vcgen_specs::program::VarId;
 
-use super::explain::{Fault, explain};
-use super::nearby;
-use super::prover::{Doubt, Prover, Verdict};
+use super::explain::{Evidence, explain};
 use super::suspects::{Suspicion, suspicion};
-use super::{BodyOutcome, Failure, Obligation};
-use crate::lower::{Claim, Lowered, ShortCuts, Task};
+use super::{BodyOutcome, Failure, Obligation, ShortCuts, nearby};
 use crate::refute::{Counterexample, Entry, Oracle, Target};
+use crate::solving::{Aim, Doubt, Prover};
 
 /// For one obligation, of the thousands under which it may fail.
 const MOST_NAMED_COMBINATIONS: usize = 16;
@@ -22,225 +22,217 @@ const MOST_NAMED_COMBINATIONS: usize = 16;
 const MOST_FAILURES_IN_FULL: usize = 32;
 const MOST_REFINEMENTS: usize = 3_000;
 
-/// One for each activation.
-pub(super) fn findings(task: Task, lowered: &mut Lowered, prover: &Prover) -> Vec<BodyOutcome> {
-    let activations = lowered.activations.iter();
+/// Returns the failures of each activation.
+pub(super) fn prove_checks(
+    task: Task,
+    executable: &Executable,
+    obligations: &mut Obligations,
+    short_cuts: ShortCuts,
+    prover: &Prover,
+) -> Vec<BodyOutcome> {
+    let activations = obligations.conditions().activations.iter();
     let mut bodies: Vec<_> =
-        activations.map(|it| BodyOutcome::new(it.routine, it.case.part.alternative())).collect();
-    if lowered.checks.is_empty() {
+        activations.map(|own| BodyOutcome::new(own.routine, own.case.part.alternative())).collect();
+    if short_cuts == ShortCuts::Always
+        || short_cuts == ShortCuts::Usual && nearby::is_long(obligations.conditions())
+    {
+        nearby::prove_nearby(obligations, prover);
+    }
+    let all = obligations.conditions().check_ids();
+    let open: Vec<_> = all.filter(|&check| !obligations.is_proved(check)).collect();
+    if open.is_empty() {
         return bodies;
     }
-    let is_long = match task.setting.short_cuts {
-        ShortCuts::Never => false,
-        ShortCuts::Usual => nearby::is_long(lowered),
-        ShortCuts::Always => true,
-    };
-    let near = if is_long {
-        nearby::prove_nearby(lowered, prover)
-    } else {
-        vec![None; lowered.checks.len()]
-    };
-    let violation = lowered.brief_violation(|it| near[it].is_none());
-    let goal = prover.lean_goal(lowered, &violation);
-    let ask = || (!prover.is_futile(&goal)).then(|| prover.try_quickly(&goal).ok()).flatten();
-    let whole = prover.recall(&goal).or_else(ask);
-    let mut search = Search { task, lowered, prover, trivial: None, failures: 0 };
+    let mut aim = Aim::Prove(obligations, Selection::Checks(&open));
+    let whole = prover.goal(&mut aim, Effort::Lean);
+    if prover.try_unless_futile(&mut aim, &whole).is_ok() {
+        return bodies;
+    }
+    let scratch = obligations.conditions().clone();
+    let mut search =
+        Search { task, executable, obligations, scratch, short_cuts, prover, failures: 0 };
     let mut failed: FxHashMap<_, Vec<Failure>> = FxHashMap::default();
-    for (position, near) in near.into_iter().enumerate() {
-        let check = &search.lowered.checks[position];
+    for id in open {
+        let check = &search.scratch[id];
         let key @ (activation, kind, span) = (check.activation, check.claim.kind(), check.span);
         // An obligation's later checks may fail under other combinations than its first.
-        if failed.get(&key).is_some_and(|it| search.has_enough(it)) {
+        if failed.get(&key).is_some_and(|found| search.has_enough(found)) {
             continue;
         }
-        match near.or(whole).map_or_else(|| search.decide(position), Ok) {
-            Ok(proof) => bodies[activation].obligations.push(Obligation::proved(kind, span, proof)),
-            Err(failures) => {
-                let reported = failures.iter().map(|it| Obligation::failed(kind, span, it.clone()));
-                bodies[activation].obligations.extend(reported);
-                search.failures += failures.len();
-                failed.entry(key).or_default().extend(failures);
-            }
+        for failure in search.decide(id) {
+            bodies[activation.0].obligations.push(Obligation::failed(kind, span, failure.clone()));
+            search.failures += 1;
+            failed.entry(key).or_default().push(failure);
         }
     }
-    if whole.is_none() && failed.is_empty() {
+    if failed.is_empty() {
         // Its parts are in the cache, so the next run need not start a solver for the whole.
-        prover.note_futile(&goal);
+        prover.note_futile(&whole);
     }
     bodies
 }
 
 struct Search<'a> {
     task: Task<'a>,
-    lowered: &'a mut Lowered,
+    executable: &'a Executable<'a>,
+    obligations: &'a mut Obligations,
+    /// A copy, for the questions on which no verdict rests.
+    scratch: Conditions,
+    short_cuts: ShortCuts,
     prover: &'a Prover,
-    /// All the checks that fold to true ask the same question.
-    trivial: Option<Proof>,
     /// Of the checks decided so far.
     failures: usize,
 }
 
-/// One check under one combination.
-struct Instance {
-    check: usize,
-    /// The activation whose names the combination is of.
-    aliased: usize,
+/// One check, where some names of an activation overlap as a combination says.
+struct Instance<'n> {
+    check: CheckId,
+    aliased: ActivationId,
+    /// Empty if the case itself says how they overlap.
+    names: &'n [VarId],
     aliasing: Combination,
-    violation: Vec<Term>,
 }
-
-/// An error holds at least one failure.
-type Decision = Result<Proof, Vec<Failure>>;
 
 impl<'a> Search<'a> {
     /// Whether to stop naming the combinations under which one obligation fails.
     fn has_enough(&self, found: &[Failure]) -> bool {
-        let is_single = self.lowered.activations.iter().all(|it| it.case.combination.is_some());
+        let is_single = self.scratch.activations.iter().all(|own| own.case.combination.is_some());
         // Forced short cuts must name all that the plain way names, to be compared with it.
-        let is_flood = self.failures >= MOST_FAILURES_IN_FULL
-            && self.task.setting.short_cuts != ShortCuts::Always;
+        let is_flood =
+            self.failures >= MOST_FAILURES_IN_FULL && self.short_cuts != ShortCuts::Always;
         let most = if is_single || is_flood { 1 } else { MOST_NAMED_COMBINATIONS };
-        found.len() >= most || found.iter().any(|it| it.status.is_cut_short())
+        found.len() >= most || found.iter().any(|failure| failure.status.is_cut_short())
     }
 
-    fn decide(&mut self, check: usize) -> Decision {
-        let is_trivial = self.lowered.checks[check].is_trivial();
-        if let Some(proof) = self.trivial.filter(|_| is_trivial) {
-            return Ok(proof);
-        }
-        let violation = self.lowered.violation(|it| it == check);
-        let activations = &self.lowered.activations;
-        let own = self.lowered.checks[check].activation;
-        let has_aliases = |&it: &usize| {
-            activations[it].case.combination.as_ref().is_none_or(|known| !known.is_empty())
+    fn aim<'s>(&'s mut self, instance: &'s Instance) -> Aim<'s> {
+        let &Instance { check, aliased: activation, names, aliasing: ref how } = instance;
+        let selection = match names {
+            [] => Selection::Checks(std::slice::from_ref(&instance.check)),
+            _ => Selection::Under { check, activation, names, how },
+        };
+        Aim::Prove(self.obligations, selection)
+    }
+
+    /// That it fails, in the copy.
+    fn violation(&mut self, instance: &Instance) -> Vec<Term> {
+        let mut violation = self.scratch.violation(|check| check == instance.check);
+        let overlaps = self.scratch[instance.aliased].overlaps.clone();
+        violation.push(overlaps.agree(&mut self.scratch.terms, instance.names, &instance.aliasing));
+        violation
+    }
+
+    /// The check's failures; with none, it is proved.
+    fn decide(&mut self, check: CheckId) -> Vec<Failure> {
+        let (conditions, prover, own) =
+            (&self.scratch, self.prover, self.scratch[check].activation);
+        let has_aliases = |&id: &ActivationId| {
+            conditions[id].case.combination.as_ref().is_none_or(|known| !known.is_empty())
         };
         let aliased =
-            successors(Some(own), |&it| activations[it].parent).find(has_aliases).unwrap_or(own);
-        let known = activations[aliased].case.combination.clone();
-        let instance =
-            Instance { check, aliased, aliasing: known.clone().unwrap_or_default(), violation };
-        let proof = match known {
-            Some(_) => self.settle(&instance).map_err(|failure| vec![*failure])?,
-            None => match self.refute_for_all(&instance.violation) {
-                Ok(proof) => proof,
-                Err(doubt @ Doubt::Broken(_)) => {
-                    return Err(vec![self.failure(&instance, doubt, None)]);
-                }
-                Err(doubt) => self.split(&instance, doubt)?,
-            },
+            successors(Some(own), |&id| conditions[id].parent).find(has_aliases).unwrap_or(own);
+        let known = conditions[aliased].case.combination.clone();
+        let whole =
+            Instance { check, aliased, names: &[], aliasing: known.clone().unwrap_or_default() };
+        if known.is_some() {
+            return Vec::from_iter(self.settle(&whole));
+        }
+        let prove = |this: &mut Self| {
+            let start = Instant::now();
+            (prover.prove_known_or_easy(this.aim(&whole)))
+                .or_else(|_| prover.prove_fully(this.aim(&whole), start))
         };
-        Ok(if is_trivial { *self.trivial.insert(proof) } else { proof })
-    }
-
-    fn refute_for_all(&mut self, violation: &[Term]) -> Verdict {
-        let (prover, start) = (self.prover, Instant::now());
-        let known = prover.recall_thorough(self.lowered, violation);
-        let quick = || prover.refute_quickly(self.lowered, violation).ok();
-        known.or_else(quick).map_or_else(|| prover.refute(self.lowered, violation, start), Ok)
+        match prove(self) {
+            Ok(()) => Vec::new(),
+            Err(doubt @ Doubt::Broken(_)) => vec![self.failure(&whole, doubt, None)],
+            // Once every family is proved, nothing is left of the whole, which is then easy.
+            Err(doubt) => match self.split(&whole) {
+                (failures, _) if !failures.is_empty() => failures,
+                (_, true) if prove(self).is_ok() => Vec::new(),
+                _ => vec![self.failure(&whole, doubt, None)],
+            },
+        }
     }
 
     /// Attempts at a proof and at a failing run take turns, the cheap ones first.
-    fn settle(&mut self, instance: &Instance) -> Result<Proof, Box<Failure>> {
-        let prover = self.prover;
+    fn settle(&mut self, instance: &Instance) -> Option<Failure> {
+        let (prover, start) = (self.prover, Instant::now());
         let oracle: Oracle =
-            &|lowered, assertions, probes| prover.model(lowered, assertions, probes);
-        let start = Instant::now();
-        let goal = prover.lean_goal(self.lowered, &instance.violation);
-        let known = prover
-            .recall(&goal)
-            .or_else(|| prover.recall_thorough(self.lowered, &instance.violation));
-        let doubt = match known.map_or_else(|| prover.try_quickly(&goal), Ok) {
-            Ok(proof) => return Ok(proof),
-            Err(doubt) => doubt,
-        };
-        let glancing = Instant::now();
-        let target = self.target(instance);
+            &|conditions, assertions, probes| prover.model(conditions, assertions, probes);
+        let doubt = prover.prove_known_or_easy(self.aim(instance)).err()?;
+        let (glancing, target, violation) =
+            (Instant::now(), self.target(instance), self.violation(instance));
         let first_look = target.as_ref().and_then(|target| match doubt {
-            Doubt::Open => target.glance(self.lowered, &instance.violation, oracle),
+            Doubt::Open => target.glance(&mut self.scratch, &violation, oracle),
             Doubt::Limit(_) => target.guess(),
             Doubt::Broken(_) => None,
         });
-        let has_asked_for_model = doubt == Doubt::Open;
-        if let Some(run) = first_look {
-            return Err(Box::new(self.failure(instance, doubt, Some(run))));
+        if first_look.is_some() {
+            return Some(self.failure(instance, doubt, first_look));
         }
-        let doubt =
-            match prover.refute(self.lowered, &instance.violation, start + glancing.elapsed()) {
-                Ok(proof) => return Ok(proof),
-                Err(doubt) => doubt,
-            };
-        let has_loops = self.lowered.cuts.iter().any(|it| it.is_loop) && doubt == Doubt::Open;
+        let has_asked_for_model = doubt == Doubt::Open;
+        let doubt = prover.prove_fully(self.aim(instance), start + glancing.elapsed()).err()?;
+        let has_loops =
+            self.scratch.marks.iter().any(|own| matches!(own.mark.event, Event::Loop { .. }));
         let run = target.filter(|_| doubt.leaves_solver_usable()).and_then(|target| {
-            let is_due = !has_asked_for_model && doubt == Doubt::Open;
-            let late_look =
-                is_due.then(|| target.glance(self.lowered, &instance.violation, oracle));
-            late_look.flatten().or_else(|| target.search(has_loops, oracle))
+            let is_open = doubt == Doubt::Open;
+            let late_look = (is_open && !has_asked_for_model)
+                .then(|| target.glance(&mut self.scratch, &violation, oracle));
+            late_look.flatten().or_else(|| target.search(has_loops && is_open, oracle))
         });
-        Err(Box::new(self.failure(instance, doubt, run)))
+        Some(self.failure(instance, doubt, run))
     }
 
-    /// `None` if only an annotation is missing, which no run can show.
+    /// `None` if only an annotation is missing or offered, which no run can show.
     fn target(&self, instance: &Instance) -> Option<Target<'a>> {
-        let check = &self.lowered.checks[instance.check];
-        let outer = if instance.aliased == 0 {
+        let check = &self.scratch[instance.check];
+        let is_outermost = instance.aliased == ActivationId(0);
+        let outer = if is_outermost {
             Some(&instance.aliasing)
         } else {
             self.task.case.combination.as_ref()
         };
-        check.claim.is_assumed().then(|| Target {
-            entry: Entry { task: self.task, combination: outer.cloned().unwrap_or_default() },
+        (check.claim.is_assumed() && !check.is_offered).then(|| Target {
+            entry: Entry {
+                task: self.task,
+                executable: self.executable,
+                combination: outer.cloned().unwrap_or_default(),
+            },
             kind: check.claim.kind(),
             span: check.span,
-            aliased: self.lowered.activations[instance.aliased].routine,
+            aliased: self.scratch[instance.aliased].routine,
             aliasing: instance.aliasing.clone(),
         })
     }
 
     /// Decides how one name after another overlaps, and passes over each family that is proved.
-    fn split(&mut self, whole: &Instance, doubt: Doubt) -> Decision {
-        let activation = self.lowered.activations[whole.aliased].clone();
-        let part = activation.case.part;
-        let space = part.space(self.task.setting.program, activation.routine);
+    /// Also says whether it came to the end.
+    fn split(&mut self, whole: &Instance) -> (Vec<Failure>, bool) {
+        let (part, routine) =
+            (self.scratch[whole.aliased].case.part, self.scratch[whole.aliased].routine);
+        let space = part.space(self.task.setting.program, routine);
         let mut pending = space.refine(&Refinement::default());
         pending.reverse();
-        let (mut failures, mut last_proof) = (Vec::new(), None);
+        let mut failures = Vec::new();
         for _ in 0..MOST_REFINEMENTS {
-            let Some(refinement) = pending.pop() else { break };
-            let (aliasing, names) = (refinement.combination(), space.decided(&refinement));
-            let agrees = activation.overlaps.agree(&mut self.lowered.terms, names, &aliasing);
+            let Some(refinement) = pending.pop().filter(|_| !self.has_enough(&failures)) else {
+                break;
+            };
             let instance = Instance {
-                aliasing,
-                violation: [&whole.violation[..], &[agrees]].concat(),
+                names: space.decided(&refinement),
+                aliasing: refinement.combination(),
                 ..*whole
             };
-            if !space.undecided(&refinement).is_empty() {
-                match self.prover.refute_quickly(self.lowered, &instance.violation) {
-                    Ok(proof) => last_proof = Some(proof),
-                    Err(doubt) if doubt.leaves_solver_usable() => {
-                        pending.extend(space.refine(&refinement).into_iter().rev());
-                    }
-                    Err(doubt) => {
-                        failures.push(self.failure(&instance, doubt, None));
-                        break;
-                    }
-                }
-            } else if part.holds(&space, &instance.aliasing) {
-                match self.settle(&instance) {
-                    Ok(proof) => last_proof = Some(proof),
-                    Err(failure) => {
-                        failures.push(*failure);
-                        if self.has_enough(&failures) {
-                            break;
-                        }
-                    }
+            if space.undecided(&refinement).is_empty() {
+                let is_due = part.holds(&space, &instance.aliasing);
+                failures.extend(is_due.then(|| self.settle(&instance)).flatten());
+            } else if let Err(doubt) = self.prover.prove_quickly(self.aim(&instance)) {
+                match doubt.leaves_solver_usable() {
+                    true => pending.extend(space.refine(&refinement).into_iter().rev()),
+                    false => failures.push(self.failure(&instance, doubt, None)),
                 }
             }
         }
-        match last_proof {
-            _ if !failures.is_empty() => Err(failures),
-            Some(proof) if pending.is_empty() => Ok(proof),
-            _ => Err(vec![self.failure(whole, doubt, None)]),
-        }
+        (failures, pending.is_empty())
     }
 
     /// Asks the few further questions that make a report precise.
@@ -250,45 +242,52 @@ impl<'a> Search<'a> {
         doubt: Doubt,
         run: Option<Counterexample>,
     ) -> Failure {
-        let (setting, check) = (self.task.setting, self.lowered.checks[instance.check].clone());
-        let is_open = doubt == Doubt::Open;
+        let (program, check) = (self.task.setting.program, self.scratch[instance.check].clone());
+        let (is_open, violation) = (doubt == Doubt::Open, self.violation(instance));
         let suspicion = match run {
             None if is_open && check.claim.is_assumed() => {
-                suspicion(setting, self.lowered, instance.check, &instance.violation, self.prover)
+                suspicion(program, &mut self.scratch, &check, &violation, self.prover)
             }
             _ => Suspicion::default(),
         };
-        let mut fault = Fault { doubt, run, suspicion, exit: None, fails_only_at_zero: false };
-        let is_impossible = |lowered: &mut Lowered, condition: Term| {
-            let narrowed = [&instance.violation[..], &[condition]].concat();
-            self.prover.refute_quickly(lowered, &narrowed).is_ok()
+        let mut evidence =
+            Evidence { doubt, run, suspicion, exit: None, fails_only_at_zero: false };
+        let is_impossible = |scratch: &mut Conditions, condition: Term| {
+            let narrowed = [&violation[..], &[condition]].concat();
+            self.prover.prove_quickly(Aim::Exclude(scratch, &narrowed)).is_ok()
         };
         match check.claim {
-            Claim::Postcondition | Claim::Unchanged(_) if is_open || fault.run.is_some() => {
-                let exits = self.lowered.activations[check.activation].exits.clone();
-                let taken = fault.run.as_ref().map(|run| {
-                    exits.iter().find(|it| Some(it.0) == run.last_statement).or(exits.last())
+            Claim::Postcondition | Claim::Unchanged(_) if is_open || evidence.run.is_some() => {
+                let exits = self.scratch.marks.iter().filter_map(|own| match own.mark.event {
+                    Event::Exit(span) if own.mark.activation == check.activation => {
+                        Some((span, own.guard))
+                    }
+                    _ => None,
                 });
-                let is_only = exits.len() == 1;
-                let possible =
-                    || exits.iter().find(|it| is_only || !is_impossible(self.lowered, it.1));
-                fault.exit = taken.unwrap_or_else(possible).map(|&(span, _)| span);
+                let exits: Vec<_> = exits.filter(|&(_, guard)| guard != Term::FALSE).collect();
+                let taken = evidence.run.as_ref().map(|run| {
+                    exits
+                        .iter()
+                        .find(|(span, _)| Some(*span) == run.last_statement)
+                        .or(exits.last())
+                });
+                let possible = || {
+                    exits.iter().find(|(_, guard)| {
+                        exits.len() == 1 || !is_impossible(&mut self.scratch, *guard)
+                    })
+                };
+                evidence.exit = taken.unwrap_or_else(possible).map(|&(span, _)| span);
             }
-            Claim::InBounds { subscript } if is_open => {
-                let terms = &mut self.lowered.terms;
+            Claim::InBounds if is_open => {
+                let terms = &mut self.scratch.terms;
                 let zero = terms.int(0);
-                let is_zero = terms.equal(subscript, zero);
+                let is_zero = terms.equal(check.operands[0][0], zero);
                 let is_not_zero = terms.not(is_zero);
-                fault.fails_only_at_zero = is_impossible(self.lowered, is_not_zero);
+                evidence.fails_only_at_zero = is_impossible(&mut self.scratch, is_not_zero);
             }
             _ => {}
         }
-        explain(
-            setting,
-            self.lowered,
-            instance.check,
-            (instance.aliased, instance.aliasing.clone()),
-            fault,
-        )
+        let routines = [check.activation, instance.aliased].map(|id| self.scratch[id].routine);
+        explain(program, &check, routines, instance.aliasing.clone(), evidence)
     }
 }

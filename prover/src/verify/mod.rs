@@ -1,6 +1,5 @@
 //! Proves programs: shares the bodies among the workers, and gathers what they find.
 
-mod case;
 mod crash;
 mod emptiness;
 mod explain;
@@ -11,7 +10,6 @@ mod outcome;
 mod plan;
 mod premises;
 mod project;
-pub mod prover;
 mod stability;
 mod suspects;
 #[cfg(test)]
@@ -24,7 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use vcgen_solver::WorkerCommand;
+use vcgen_solver::{Cache, Solver, WorkerCommand};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::Correctness;
 use vcgen_specs::spawn_if_room;
@@ -33,10 +31,10 @@ pub use emptiness::{Empty, empty_requests};
 pub use outcome::{BodyOutcome, Failure, FailureStatus, Obligation, Outcome};
 pub use plan::{Shard, dependencies, outermost, reported_routines};
 pub use premises::{Premise, Reliance};
+pub use vcgen_kernel::needs_no_proof;
 
-use crate::lower::ShortCuts;
+use crate::solving::Prover;
 use project::Project;
-use prover::Prover;
 
 #[derive(Clone)]
 pub struct Options {
@@ -60,6 +58,16 @@ pub struct Options {
     pub progress: Option<Progress>,
 }
 
+/// When to try a check on its nearest facts, and to prove all of a body's combinations at once.
+/// Both only save time, which tests confirm by forcing each way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ShortCuts {
+    Never,
+    #[default]
+    Usual,
+    Always,
+}
+
 /// Is told how many jobs are done, and how many there are.
 pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
@@ -77,20 +85,20 @@ pub fn verify(units: &[CompilationUnit], options: &Options) -> Vec<Outcome> {
 
     let done =
         in_parallel(&jobs, options, |(project, job), prover| projects[*project].run(job, prover));
-    let mut findings = vec![Vec::new(); projects.len()];
+    let mut findings: Vec<Vec<_>> = projects.iter().map(|_| Vec::new()).collect();
     jobs.iter().zip(done).for_each(|((project, _), found)| findings[*project].extend(found));
 
-    let mut problems = Vec::new();
-    for (position, (project, findings)) in projects.iter().zip(&mut findings).enumerate() {
-        problems.extend(project.take_inferable(findings).into_iter().map(|it| (position, it)));
+    let (mut cycles, mut bodies) = (Vec::new(), Vec::new());
+    for (position, (project, findings)) in projects.iter().zip(findings).enumerate() {
+        let (settled, inferable) = project.settle_or_keep(findings);
+        bodies.push(settled);
+        cycles.extend(inferable.into_iter().map(|cycle| (position, cycle)));
     }
-    let done = in_parallel(&problems, options, |(project, (routines, found)), prover| {
-        let mut found = found.clone();
-        projects[*project].improve(routines.clone(), &mut found, prover);
-        found
+    let done = in_parallel(&cycles, options, |(project, cycle), prover| {
+        projects[*project].infer_and_settle(cycle.clone(), prover)
     });
-    problems.iter().zip(done).for_each(|((project, _), found)| findings[*project].extend(found));
-    projects.iter().zip(findings).map(|(project, found)| project.outcome(found)).collect()
+    cycles.iter().zip(done).for_each(|((project, _), found)| bodies[*project].extend(found));
+    projects.iter().zip(bodies).map(|(project, found)| project.outcome(found)).collect()
 }
 
 /// The results are in the order of the jobs.
@@ -101,7 +109,10 @@ fn in_parallel<J: Sync, R: Send>(
 ) -> Vec<R> {
     let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
-        let prover = Prover::new(options);
+        let settings = format!("{:?} {}", options.timeout, options.memory_limit);
+        let cache = options.cache.as_ref().map(|folder| Cache::new(folder, &settings));
+        let solver = Solver::new(options.worker.clone(), options.memory_limit);
+        let prover = Prover::new(solver, cache, options.timeout);
         let mut done = Vec::new();
         loop {
             let position = next.fetch_add(1, Ordering::Relaxed);

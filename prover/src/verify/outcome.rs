@@ -1,17 +1,17 @@
 //! What verification found, as data for the reports.
 
 use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use vcgen_solver::Proof;
+use vcgen_kernel::{self as kernel, Kernel, Proved};
 use vcgen_specs::aliases::Combination;
 use vcgen_specs::program::{ObligationKind, RoutineId};
 use vcgen_specs::{Diagnostic, Label, Span};
 
 use super::Premise;
-use super::vacuity::Passage;
+use super::vacuity::{GateKind, Passage};
 use crate::infer::Annotation;
-use crate::lower::GateKind;
 use crate::refute::Counterexample;
 
 /// The result for one program.
@@ -46,7 +46,7 @@ pub struct BodyOutcome {
 pub struct Obligation {
     pub kind: ObligationKind,
     pub span: Span,
-    /// Private, so that only a `Proof` can make it `None`.
+    /// Private, so that only the kernel can make it `None`.
     failure: Option<Failure>,
     /// It stands for all the obligations that a panic lost.
     is_crash: bool,
@@ -75,7 +75,7 @@ pub struct Failure {
 pub enum FailureStatus {
     Timeout,
     Unproved,
-    /// The interpreter saw it fail.
+    /// A run saw it fail.
     Refuted,
     Error,
 }
@@ -87,8 +87,26 @@ impl FailureStatus {
     }
 }
 
+impl Failure {
+    /// Unproved, with no aliases and no details.
+    pub(super) fn new(routine: RoutineId, span: Span, message: String) -> Self {
+        Self {
+            status: FailureStatus::Unproved,
+            aliasing: Combination::default(),
+            aliased: routine,
+            message,
+            primary: Label { span, message: String::new() },
+            secondary: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            counterexample: None,
+        }
+    }
+}
+
 impl Obligation {
-    pub(super) fn proved(kind: ObligationKind, span: Span, _: Proof) -> Self {
+    fn proved(proved: Proved) -> Self {
+        let kernel::Obligation { kind, span, .. } = proved.obligation();
         Self { kind, span, failure: None, is_crash: false }
     }
 
@@ -107,10 +125,6 @@ impl Obligation {
     /// As reports name it.
     pub fn kind_name(&self) -> &'static str {
         if self.is_crash { "proof" } else { self.kind.name() }
-    }
-
-    pub(super) fn moved_to(&self, span: Span) -> Self {
-        Self { span, ..self.clone() }
     }
 
     /// `None` if it is proved.
@@ -134,12 +148,12 @@ impl BodyOutcome {
         }
     }
 
-    /// An obligation is checked at several points and in several cases; it is proved if all are.
+    /// Keeps one entry for an obligation, or one for each combination under which it fails.
     pub(super) fn tidied(mut self) -> Self {
-        self.obligations.sort_by_key(|it| {
+        self.obligations.sort_by_key(|own| {
             let failure =
-                it.failure().map(|it| (it.aliased, it.aliasing.clone(), Reverse(it.status)));
-            (it.span, it.kind, failure.is_none(), failure)
+                own.failure().map(|why| (why.aliased, why.aliasing.clone(), Reverse(why.status)));
+            (own.span, own.kind, failure.is_none(), failure)
         });
         self.obligations.dedup_by(|later, first| {
             let is_new =
@@ -156,6 +170,58 @@ impl BodyOutcome {
 
     /// `None` if every obligation is proved.
     pub fn failure_status(&self) -> Option<FailureStatus> {
-        self.obligations.iter().flat_map(|it| &it.failure).map(|failure| failure.status).max()
+        self.obligations.iter().flat_map(|own| &own.failure).map(|failure| failure.status).max()
     }
+}
+
+/// Gives the bodies the kernel's verdict on each obligation in these groups. The findings only
+/// explain: one that the kernel has not proved fails, whether or not they say why.
+pub(super) fn with_verdicts(
+    kernel: &Kernel,
+    groups: &BTreeSet<RoutineId>,
+    mut findings: Vec<BodyOutcome>,
+) -> Vec<BodyOutcome> {
+    let mut verdicts = BTreeMap::new();
+    for &first in groups {
+        let (obligations, is_complete) = kernel.settled(first).expect("every routine is settled");
+        let is_lost =
+            |body: &BodyOutcome| body.has_crashed() && kernel.is_within(body.routine, first);
+        assert!(is_complete || findings.iter().any(is_lost), "a case was lost in silence");
+        for verdict in obligations {
+            verdicts.insert(
+                verdict.as_ref().map_or_else(|&failed| failed, Proved::obligation),
+                verdict,
+            );
+        }
+    }
+    let mut explained = BTreeSet::new();
+    for BodyOutcome { routine, alternative, obligations, .. } in &mut findings {
+        obligations.retain(|&Obligation { kind, span, ref failure, is_crash }| {
+            let own =
+                kernel::Obligation { routine: *routine, alternative: *alternative, span, kind };
+            explained.insert(own);
+            // Inference proves some that had no answer, but it cannot undo a failing run.
+            let is_grave = failure.as_ref().is_some_and(|own| own.status >= FailureStatus::Refuted);
+            is_crash || is_grave || !matches!(verdicts.get(&own), Some(Ok(_)))
+        });
+    }
+    let lost = findings.iter().filter(|body| body.has_crashed());
+    let lost: BTreeSet<_> = lost.map(|body| (body.routine, body.alternative)).collect();
+    let mut bodies = BTreeMap::new();
+    for (own @ kernel::Obligation { routine, alternative, span, kind }, verdict) in verdicts {
+        let obligation = match verdict {
+            Ok(proved) => Obligation::proved(proved),
+            Err(_) if explained.contains(&own) || lost.contains(&(routine, alternative)) => {
+                continue;
+            }
+            Err(_) => {
+                let message = format!("this `{}` is not proved", kind.name());
+                Obligation::failed(kind, span, Failure::new(routine, span, message))
+            }
+        };
+        let body = bodies.entry((routine, alternative));
+        body.or_insert_with(|| BodyOutcome::new(routine, alternative)).obligations.push(obligation);
+    }
+    findings.extend(bodies.into_values());
+    findings
 }

@@ -49,10 +49,11 @@ pub fn reported_routines(
         }
     }
     let select = |(position, &CompilationUnit { program, sources }): (usize, &CompilationUnit)| {
-        let is_named = |id| ancestry(program, id).any(|it| only.contains(&program[it].name));
+        let is_named = |id| ancestry(program, id).any(|outer| only.contains(&program[outer].name));
         let is_own = |file: FileId| owners.get(sources[file].identity.as_str()) == Some(&position);
         let own = program.routines().filter(|(_, routine)| is_own(routine.span.file));
-        let is_due = |id| shard.is_none_or(|it| it.holds(CompilationUnit { program, sources }, id));
+        let is_due =
+            |id| shard.is_none_or(|shard| shard.holds(CompilationUnit { program, sources }, id));
         own.map(|(id, _)| id)
             .filter(|&id| (only.is_empty() || is_named(id)) && is_due(id))
             .collect()
@@ -62,15 +63,15 @@ pub fn reported_routines(
 
 /// The routine, then those around it.
 pub(super) fn ancestry(program: &Program, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
-    successors(Some(routine), |&it| program[it].parent)
+    successors(Some(routine), |&inner| program[inner].parent)
 }
 
 /// The top-level routines in whose proofs these are proved.
 pub fn outermost(program: &Program, routines: &BTreeSet<RoutineId>) -> Vec<RoutineId> {
     let tops: BTreeSet<_> =
-        routines.iter().filter_map(|&it| ancestry(program, it).last()).collect();
+        routines.iter().filter_map(|&id| ancestry(program, id).last()).collect();
     let mut tops: Vec<_> = tops.into_iter().collect();
-    tops.sort_by_key(|&it| (it == program.main, program[it].span));
+    tops.sort_by_key(|&id| (id == program.main, program[id].span));
     tops
 }
 
@@ -116,8 +117,8 @@ pub(super) fn cycle(program: &Program, routine: RoutineId) -> Vec<RoutineId> {
     let reached = |from| dependencies(program, BTreeSet::from([from]), |_| true);
     let callees = reached(top)
         .into_iter()
-        .filter(|&it| matches!(program[it].kind, RoutineKind::Procedure { .. }));
+        .filter(|&id| matches!(program[id].kind, RoutineKind::Procedure { .. }));
     let others = callees
-        .filter(|&it| it != top && program[it].parent.is_none() && reached(it).contains(&top));
+        .filter(|&id| id != top && program[id].parent.is_none() && reached(id).contains(&top));
     BTreeSet::from_iter(others.chain([top])).into_iter().collect()
 }

@@ -1,39 +1,60 @@
-//! The proofs of one program, and how far they may rely on each other.
+//! The proofs of one program: in what order they are tried, and what they come to.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use vcgen_specs::program::{RoutineId, RoutineKind};
-use vcgen_specs::{CompilationUnit, FileId};
+use vcgen_kernel::{CaseRecord, Kernel, Plan, Setting, Task, Verdicts};
+use vcgen_runtime::Executable;
+use vcgen_specs::CompilationUnit;
+use vcgen_specs::program::{Program, RoutineId, RoutineKind};
 
-use super::case::{prove_case, rests_on_own_postconditions, standing_by};
-use super::crash::{contained, lost_case, panic_if_asked};
+use super::crash::{Loss, contained, lost_case, panic_if_asked};
+use super::locate::prove_checks;
+use super::outcome::with_verdicts;
 use super::plan::cycle;
 use super::premises::Premises;
-use super::prover::Prover;
-use super::vacuity;
-use super::{BodyOutcome, Options, Outcome, Reliance, outermost};
-use crate::lower::{Case, Setting, Standing, Task, cases};
+use super::stability::test_stability;
+use super::{
+    BodyOutcome, FailureStatus, Options, Outcome, Reliance, ShortCuts, outermost, vacuity,
+};
+use crate::solving::Prover;
+
+const MOST_COMBINATIONS_WITHOUT_SHORT_CUTS: usize = 5_000;
 
 pub(super) struct Project<'p> {
-    pub(super) setting: Setting<'p>,
-    pub(super) infers: bool,
+    pub(super) kernel: Kernel<'p>,
+    pub(super) executable: Executable<'p>,
+    pub(super) options: &'p Options,
     reported: BTreeSet<RoutineId>,
-    /// Of functions and lemmas, by their first member. Each is proved by whoever needs it first.
-    groups: FxHashMap<RoutineId, OnceLock<Group>>,
     premises: Premises,
-    stability: u32,
+    /// The top-level routines that are reported or tried, each with its plan unless it is in a group.
+    due: BTreeMap<RoutineId, Option<Plan>>,
+    /// Of functions and lemmas, by their first member. Each is proved by whoever needs it first.
+    groups: FxHashMap<RoutineId, OnceLock<Vec<BodyOutcome>>>,
 }
 
-struct Group {
-    standing: Standing,
-    findings: Vec<BodyOutcome>,
-}
-
+#[derive(Clone, Copy)]
 pub(super) enum Job {
     Group(RoutineId),
-    Case(RoutineId, Case),
+    /// A position among the cases of that routine's plan.
+    Case(RoutineId, usize),
+}
+
+/// Of one case. The bodies hold only what explains the failures.
+pub(super) struct CaseOutcome {
+    routine: RoutineId,
+    record: Option<CaseRecord>,
+    bodies: Vec<BodyOutcome>,
+}
+
+/// What the cases of a plan came to, before it is settled.
+#[derive(Clone)]
+pub(super) struct Attempt {
+    pub(super) routine: RoutineId,
+    pub(super) verdicts: Verdicts,
+    pub(super) bodies: Vec<BodyOutcome>,
 }
 
 impl<'p> Project<'p> {
@@ -41,129 +62,190 @@ impl<'p> Project<'p> {
         unit: CompilationUnit<'p>,
         reported: BTreeSet<RoutineId>,
         premises: Premises,
-        options: &Options,
+        options: &'p Options,
     ) -> Self {
-        let usual = Setting::new(unit.program, unit.sources, options.correctness);
-        let setting = Setting { short_cuts: options.short_cuts, ..usual };
+        let mut setting = Setting::new(unit.program, unit.sources, options.correctness);
+        setting.most_separate_combinations = match options.short_cuts {
+            ShortCuts::Never => MOST_COMBINATIONS_WITHOUT_SHORT_CUTS,
+            ShortCuts::Usual => setting.most_separate_combinations,
+            ShortCuts::Always => 1,
+        };
+        let kernel = Kernel::new(setting);
+        let first = |id| kernel.setting().calls.group(id)[0];
         let logical = unit.program.routines().filter(|(_, routine)| {
-            let is_logical =
-                matches!(routine.kind, RoutineKind::Function { .. } | RoutineKind::Lemma);
-            is_logical && routine.parent.is_none()
+            matches!(routine.kind, RoutineKind::Function { .. } | RoutineKind::Lemma)
+                && routine.parent.is_none()
         });
-        let groups = logical.map(|(id, _)| (setting.calls.group(id)[0], OnceLock::new())).collect();
-        Self {
-            setting,
-            infers: options.infers,
-            reported,
-            groups,
-            premises,
-            stability: options.stability,
-        }
+        let groups: FxHashMap<_, _> = logical.map(|(id, _)| (first(id), OnceLock::new())).collect();
+        let tried = premises.values().filter(|premise| premise.reliance == Some(Reliance::Tried));
+        let due = tried.map(|premise| premise.routine).chain(reported.iter().copied());
+        let plan = |id| (!groups.contains_key(&first(id))).then(|| kernel.plan(id, true));
+        let due =
+            outermost(unit.program, &due.collect()).into_iter().map(|id| (id, plan(id))).collect();
+        let executable = Executable::new(unit.program);
+        Self { kernel, executable, options, reported, premises, due, groups }
+    }
+
+    pub(super) fn program(&self) -> &'p Program {
+        self.kernel.setting().program
+    }
+
+    fn first_of_group(&self, routine: RoutineId) -> RoutineId {
+        self.kernel.setting().calls.group(routine)[0]
     }
 
     /// The groups come first, since other jobs wait for them.
     pub(super) fn jobs(&self) -> Vec<Job> {
         let (mut groups, mut others) = (BTreeSet::new(), Vec::new());
-        let tried =
-            self.premises.values().filter(|premise| premise.reliance == Some(Reliance::Tried));
-        let due = tried.map(|premise| premise.routine).chain(self.reported.iter().copied());
-        for routine in outermost(self.setting.program, &due.collect()) {
-            let first = self.setting.calls.group(routine)[0];
-            if self.groups.contains_key(&first) {
-                groups.insert(first);
-            } else if !self.setting.needs_no_proof(routine) {
-                let cases = cases(&self.setting, routine);
-                others.extend(cases.into_iter().map(|case| Job::Case(routine, case)));
+        for (&routine, plan) in &self.due {
+            match plan {
+                None => _ = groups.insert(self.first_of_group(routine)),
+                Some(plan) => {
+                    others.extend((0..plan.cases().len()).map(|at| Job::Case(routine, at)))
+                }
             }
         }
         groups.into_iter().map(Job::Group).chain(others).collect()
     }
 
-    pub(super) fn run(&self, job: &Job, prover: &Prover) -> Vec<BodyOutcome> {
-        match job {
-            Job::Group(first) => self.group(*first, prover).findings.clone(),
-            Job::Case(routine, case) => self.prove(*routine, case, true, prover),
+    pub(super) fn run(&self, job: &Job, prover: &Prover) -> Option<CaseOutcome> {
+        match *job {
+            Job::Group(first) => {
+                self.settle_group(first, prover);
+                None
+            }
+            Job::Case(routine, at) => {
+                Some(self.prove(self.due[&routine].as_ref()?, at, true, prover))
+            }
         }
-    }
-
-    /// The library is proved before it ships.
-    fn is_standard(&self, id: RoutineId) -> bool {
-        let file = self.setting.program[id].span.file;
-        file != FileId::ROOT && self.setting.sources[file].is_standard
-    }
-
-    pub(super) fn standing(&self, id: RoutineId, prover: &Prover) -> Standing {
-        if self.is_standard(id) {
-            return Standing::Proved;
-        }
-        self.group(self.setting.calls.group(id)[0], prover).standing
     }
 
     /// Groups rest on each other without a cycle, so no two workers wait for each other.
-    fn group(&self, first: RoutineId, prover: &Prover) -> &Group {
-        self.groups[&first].get_or_init(|| {
-            let mut findings = self.prove_group(first, true, prover);
-            let members = self.setting.calls.group(first).iter().copied();
-            let members = members.filter(|&it| self.setting.program[it].parent.is_none());
-            self.improve(members.collect(), &mut findings, prover);
-            let mut standing = standing_by(&self.setting, first, &findings);
-            if standing == Standing::Founded && rests_on_own_postconditions(&self.setting, first) {
-                let unaided = self.prove_group(first, false, prover);
-                standing = standing.min(standing_by(&self.setting, first, &unaided));
-            }
-            Group { standing, findings }
-        })
+    pub(super) fn settle_group(&self, member: RoutineId, prover: &Prover) {
+        self.groups[&self.first_of_group(member)].get_or_init(|| {
+            let mut attempts =
+                [self.attempt(member, &self.kernel.plan(member, true), true, prover)];
+            self.improve(&mut attempts, prover);
+            let [Attempt { verdicts, bodies, .. }] = attempts;
+            let unaided = (self.kernel.needs_proof_without_induction(&verdicts)).then(|| {
+                self.attempt(member, &self.kernel.plan(member, false), false, prover).verdicts
+            });
+            self.kernel.settle(verdicts, unaided.as_ref());
+            bodies
+        });
     }
 
-    fn prove_group(&self, first: RoutineId, induction: bool, prover: &Prover) -> Vec<BodyOutcome> {
-        let members = self.setting.calls.group(first).iter().copied();
-        let members = members.filter(|&it| self.setting.program[it].parent.is_none());
-        let cases =
-            members.flat_map(|it| cases(&self.setting, it).into_iter().map(move |c| (it, c)));
-        cases.flat_map(|(member, case)| self.prove(member, &case, induction, prover)).collect()
-    }
-
-    fn prove(
+    /// Proves all the cases, one after another.
+    pub(super) fn attempt(
         &self,
         routine: RoutineId,
-        case: &Case,
-        uses_induction: bool,
+        plan: &Plan,
+        warns: bool,
+        prover: &Prover,
+    ) -> Attempt {
+        let cases = (0..plan.cases().len()).map(|at| self.prove(plan, at, warns, prover));
+        self.gather(routine, plan, cases.collect())
+    }
+
+    fn gather(&self, routine: RoutineId, plan: &Plan, cases: Vec<CaseOutcome>) -> Attempt {
+        let verdicts = self.kernel.verdicts(plan, cases.iter().flat_map(|case| &case.record));
+        Attempt {
+            routine,
+            verdicts,
+            bodies: cases.into_iter().flat_map(|case| case.bodies).collect(),
+        }
+    }
+
+    fn prove(&self, plan: &Plan, position: usize, warns: bool, prover: &Prover) -> CaseOutcome {
+        let ((routine, case), program) = (&plan.cases()[position], self.program());
+        let (settle, budget) =
+            (&|id| self.settle_group(id, prover), prover.budget_for(&program[*routine]));
+        let found = contained(prover, || {
+            panic_if_asked("prove", &program[*routine].name);
+            let strategy = |task: Task, obligations: &mut _| {
+                let (start, spent) = (Instant::now(), prover.resources());
+                let mut bodies = prove_checks(
+                    task,
+                    &self.executable,
+                    obligations,
+                    self.options.short_cuts,
+                    prover,
+                );
+                (bodies[0].time, bodies[0].resources) =
+                    (start.elapsed(), prover.resources() - spent);
+                let is_cut_short = |body: &BodyOutcome| {
+                    body.failure_status().is_some_and(FailureStatus::is_cut_short)
+                };
+                if warns && !bodies.iter().any(is_cut_short) {
+                    vacuity::pass_gates(
+                        task,
+                        &self.executable,
+                        obligations.conditions(),
+                        &mut bodies,
+                        prover,
+                    );
+                }
+                bodies
+            };
+            let (record, obligations, mut bodies) =
+                self.kernel.prove(plan, position, budget, settle, strategy).ok()?;
+            if warns && self.options.stability > 0 {
+                test_stability(
+                    obligations.into_conditions(),
+                    &mut bodies,
+                    self.options.stability,
+                    prover,
+                );
+            }
+            Some((Some(record), bodies))
+        });
+        let found = found.map_err(Loss::Crash).and_then(|found| found.ok_or(Loss::TooLarge));
+        let (record, bodies) =
+            found.unwrap_or_else(|loss| (None, lost_case(program, *routine, case.part, &loss)));
+        CaseOutcome { routine: *routine, record, bodies }
+    }
+
+    /// Settles the procedures that inference cannot help, and returns the others by cycles.
+    pub(super) fn settle_or_keep(
+        &self,
+        findings: Vec<CaseOutcome>,
+    ) -> (Vec<BodyOutcome>, Vec<Vec<Attempt>>) {
+        let mut cases: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        findings.into_iter().for_each(|case| cases.entry(case.routine).or_default().push(case));
+        let mut attempts = BTreeMap::new();
+        for (&id, plan) in &self.due {
+            let own = cases.remove(&id).unwrap_or_default();
+            attempts.extend(plan.as_ref().map(|plan| (id, self.gather(id, plan, own))));
+        }
+        let gaining =
+            attempts.values().filter(|own| own.bodies.iter().any(|body| self.could_gain(body)));
+        let cycles: BTreeSet<_> = gaining.map(|own| cycle(self.program(), own.routine)).collect();
+        let mut take = |cycle: Vec<_>| cycle.iter().filter_map(|id| attempts.remove(id)).collect();
+        let cycles = cycles.into_iter().map(&mut take).collect();
+        (attempts.into_values().flat_map(|own| self.settle(own)).collect(), cycles)
+    }
+
+    pub(super) fn infer_and_settle(
+        &self,
+        mut cycle: Vec<Attempt>,
         prover: &Prover,
     ) -> Vec<BodyOutcome> {
-        let standing = &|id| self.standing(id, prover);
-        let task = Task { uses_induction, ..Task::new(&self.setting, routine, case, standing) };
-        let program = self.setting.program;
-        let found = contained(prover, || {
-            panic_if_asked("prove", &program[routine].name);
-            prove_case(task, prover, uses_induction.then_some(self.stability))
-        });
-        found.unwrap_or_else(|cause| lost_case(program, routine, case.part, &cause))
+        self.improve(&mut cycle, prover);
+        cycle.into_iter().flat_map(|attempt| self.settle(attempt)).collect()
     }
 
-    /// Takes out the findings that inference may improve, with the routines that it would annotate.
-    pub(super) fn take_inferable(
-        &self,
-        findings: &mut Vec<BodyOutcome>,
-    ) -> Vec<(Vec<RoutineId>, Vec<BodyOutcome>)> {
-        let program = self.setting.program;
-        let failed: BTreeSet<_> =
-            findings.iter().filter(|it| self.could_gain(it)).map(|it| it.routine).collect();
-        let mut tops = outermost(program, &failed);
-        tops.retain(|&it| !self.groups.contains_key(&self.setting.calls.group(it)[0]));
-        let cycles: BTreeSet<_> = tops.into_iter().map(|it| cycle(program, it)).collect();
-        let take = |cycle: Vec<RoutineId>| {
-            let is_own = |body: &mut BodyOutcome| {
-                cycle.contains(&outermost(program, &[body.routine].into())[0])
-            };
-            let own = findings.extract_if(.., is_own).collect();
-            (cycle, own)
-        };
-        cycles.into_iter().map(take).collect()
+    fn settle(&self, attempt: Attempt) -> Vec<BodyOutcome> {
+        self.kernel.settle(attempt.verdicts, None);
+        attempt.bodies
     }
 
-    /// Joins what the cases of each body found.
-    pub(super) fn outcome(&self, findings: Vec<BodyOutcome>) -> Outcome {
-        let program = self.setting.program;
+    /// Joins the kernel's verdicts and what the cases of each body found.
+    pub(super) fn outcome(&self, mut findings: Vec<BodyOutcome>) -> Outcome {
+        let program = self.program();
+        let firsts: BTreeSet<_> = self.due.keys().map(|&id| self.first_of_group(id)).collect();
+        let groups = firsts.iter().filter_map(|first| self.groups.get(first)?.get());
+        findings.extend(groups.flatten().cloned());
+        let findings = with_verdicts(&self.kernel, &firsts, findings);
         let mut bodies: BTreeMap<_, BodyOutcome> = BTreeMap::new();
         for mut found in findings {
             match self.premises.get(&found.routine) {

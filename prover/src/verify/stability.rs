@@ -2,39 +2,47 @@
 
 use std::time::Instant;
 
+use vcgen_kernel::Conditions;
 use vcgen_specs::Diagnostic;
 
 use super::BodyOutcome;
-use super::prover::{MAIN_SHARE, Prover};
-use crate::lower::Lowered;
+use crate::solving::{Aim, MAIN_SHARE, Prover};
 
 /// Adds a warning for each proved check that fails under one of the seeds, or comes near the limit.
 pub(super) fn test_stability(
-    lowered: &mut Lowered,
+    mut conditions: Conditions,
     bodies: &mut [BodyOutcome],
     seeds: u32,
     prover: &Prover,
 ) {
-    let whole = lowered.brief_violation(|_| true);
+    let whole = conditions.violation(|_| true);
     let is_hard = |&series: &u32| {
-        prover.in_series(series, || prover.refute_quickly(lowered, &whole)).is_err()
+        prover
+            .in_series(series, || prover.prove_quickly(Aim::Exclude(&mut conditions, &whole)))
+            .is_err()
     };
     let hard_series: Vec<_> = (1..=seeds).filter(is_hard).collect();
-    for position in (0..lowered.checks.len()).filter(|_| !hard_series.is_empty()) {
-        let check = lowered.checks[position].clone();
-        let body = &mut bodies[check.activation];
+    for position in conditions.check_ids().filter(|_| !hard_series.is_empty()) {
+        let check = conditions[position].clone();
+        let body = &mut bodies[check.activation.0];
         if check.is_trivial()
-            || body.obligations.iter().any(|it| it.span == check.span && it.failure().is_some())
+            || body
+                .obligations
+                .iter()
+                .any(|known| known.span == check.span && known.failure().is_some())
         {
             continue;
         }
-        let violation = lowered.violation(|it| it == position);
+        let violation = conditions.violation(|id| id == position);
         let (mut failures, mut most) = (0, 0);
         for &series in &hard_series {
             let before = prover.resources();
             failures += u32::from(
                 prover
-                    .in_series(series, || prover.refute(lowered, &violation, Instant::now()))
+                    .in_series(series, || {
+                        prover
+                            .prove_fully(Aim::Exclude(&mut conditions, &violation), Instant::now())
+                    })
                     .is_err(),
             );
             most = most.max(prover.resources() - before);

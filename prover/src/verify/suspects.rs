@@ -1,14 +1,15 @@
 //! Where no run fails, finds the loops and calls whose annotations let a bad state through.
 
 use rustc_hash::FxHashSet;
+use vcgen_kernel::{Conditions, Event, GuardedCheck, Marked, Point, Value as Symbolic};
 use vcgen_logic::Term;
 use vcgen_runtime::one_line;
 use vcgen_specs::Span;
-use vcgen_specs::program::{RoutineId, Type};
+use vcgen_specs::program::{ObligationKind, Program, RoutineId, Type, VarId};
 
-use super::prover::Prover;
-use crate::lower::{Cut, Lowered, Setting, Symbolic};
+use crate::explore::cone;
 use crate::refute::{Reader, probe};
+use crate::solving::Prover;
 
 const MOST_SUSPECTS: usize = 2;
 
@@ -31,35 +32,35 @@ pub(super) struct Suspect {
 }
 
 pub(super) fn suspicion(
-    setting: &Setting,
-    lowered: &mut Lowered,
-    check: usize,
+    program: &Program,
+    conditions: &mut Conditions,
+    check: &GuardedCheck,
     violation: &[Term],
     prover: &Prover,
 ) -> Suspicion {
-    let program = setting.program;
-    let mut cuts = relevant_cuts(lowered, check);
-    let check = lowered.checks[check].clone();
-    let inputs = lowered.activations[check.activation].inputs.clone();
-    let measures = check.measures.iter().flatten().map(|&it| Symbolic::from(it));
-    let mut probed: Vec<_> = measures.chain(cuts.iter().map(|it| it.guard.into())).collect();
+    let mut cuts = relevant_cuts(conditions, check);
+    let inputs = conditions[check.activation].inputs.clone();
+    let is_descent = check.claim.kind() == ObligationKind::Termination;
+    let measures = if is_descent { check.operands.clone() } else { Default::default() };
+    let components = measures.iter().flatten().map(|&term| Symbolic::from(term));
+    let mut probed: Vec<_> = components.chain(cuts.iter().map(|cut| cut.guard.into())).collect();
     probed.extend(
-        cuts.iter().flat_map(|it| &it.values).chain(&inputs).map(|(_, value)| value.clone()),
+        cuts.iter().flat_map(|cut| &cut.mark.values).chain(&inputs).map(|(_, value)| value.clone()),
     );
     let probes: Vec<_> = probed.iter().map(probe).collect();
 
-    let limit = lowered.terms.int(4);
-    let lengths = probed.iter().flat_map(|it| &it.lengths);
+    let limit = conditions.terms.int(4);
+    let lengths = probed.iter().flat_map(|value| &value.lengths);
     let small: Vec<_> = lengths
-        .map(|&it| lowered.terms.at_most(it, limit))
+        .map(|&length| conditions.terms.at_most(length, limit))
         .chain(violation.iter().copied())
         .collect();
     let model = prover
-        .model(lowered, &small, &probes)
-        .or_else(|| prover.model(lowered, violation, &probes));
+        .model(conditions, &small, &probes)
+        .or_else(|| prover.model(conditions, violation, &probes));
     let mut reader = model.map(|model| Reader::new(program, &probes, model));
     if let Some(reader) =
-        reader.as_ref().filter(|reader| cuts.iter().any(|it| reader.holds(it.guard)))
+        reader.as_ref().filter(|reader| cuts.iter().any(|cut| reader.holds(cut.guard)))
     {
         cuts.retain(|cut| reader.holds(cut.guard));
     }
@@ -68,41 +69,46 @@ pub(super) fn suspicion(
         let value = reader.as_mut().filter(|_| !ty.holds_procedure())?.value(value, ty)?;
         Some(one_line(&value.show(ty, program)))
     };
-    let components = check.measures.each_ref().map(|all| {
+    let components = measures.each_ref().map(|all| {
         let shown: Vec<_> =
-            all.iter().map(|&it| show(&it.into(), &Type::Int)).collect::<Option<_>>()?;
+            all.iter().map(|&term| show(&term.into(), &Type::Int)).collect::<Option<_>>()?;
         (!shown.is_empty()).then(|| {
             if shown.len() == 1 { shown.concat() } else { format!("({})", shown.join(", ")) }
         })
     });
-    let mut describe = |values: &[(vcgen_specs::program::VarId, Symbolic)]| {
+    let mut describe = |values: &[(VarId, Symbolic)]| {
         let named = values.iter().map(|(name, value)| (&program[*name], value));
         let shown: Vec<_> = named
-            .filter_map(|(it, value)| Some(format!("{} = {}", it.name, show(value, &it.ty)?)))
+            .filter_map(|(name, value)| Some(format!("{} = {}", name.name, show(value, &name.ty)?)))
             .collect();
         (!shown.is_empty()).then(|| shown.join(", "))
     };
-    let suspect = |cut: Cut| Suspect {
-        span: cut.span,
-        callee: cut.callee,
-        is_loop: cut.is_loop,
-        state: describe(&cut.values),
+    let suspect = |cut: Marked| {
+        let (span, callee, is_loop) = match cut.mark.event {
+            Event::Call { span, callee } => (span, callee, false),
+            Event::Loop { header, .. } => (header, None, true),
+            _ => return None,
+        };
+        Some(Suspect { span, callee, is_loop, state: describe(&cut.mark.values) })
     };
-    let suspects = cuts.into_iter().take(MOST_SUSPECTS).map(suspect).collect();
+    let suspects = cuts.into_iter().take(MOST_SUSPECTS).filter_map(suspect).collect();
     let [before, after] = components;
     Suspicion { suspects, inputs: describe(&inputs), variant: before.zip(after).map(Into::into) }
 }
 
-/// Latest first: those before the check that forget something on which it depends.
-fn relevant_cuts(lowered: &Lowered, check: usize) -> Vec<Cut> {
-    let (position, check) = (lowered.step_of(check), &lowered.checks[check]);
+/// Latest first: the loops' heads and the calls that forget something on which the check depends.
+fn relevant_cuts(conditions: &Conditions, check: &GuardedCheck) -> Vec<Marked> {
     let forgetting = |cone: FxHashSet<Term>| {
-        let earlier = lowered.cuts.iter().rev().filter(|cut| cut.step <= position);
-        earlier
-            .filter(|cut| cut.unknowns.iter().any(|it| cone.contains(it)))
-            .cloned()
-            .collect::<Vec<_>>()
+        let forgets = |Marked { mark, .. }: &&Marked| match mark.event {
+            Event::Call { .. } => mark.terms.iter().any(|contents| cone.contains(contents)),
+            Event::Loop { point: Point::Head, .. } => {
+                mark.values.iter().any(|(_, own)| cone.contains(&own.term))
+            }
+            _ => false,
+        };
+        let earlier = conditions.marks.iter().rev().filter(|own| own.steps.start <= check.step);
+        earlier.filter(forgets).cloned().collect::<Vec<_>>()
     };
-    let of_goal = forgetting(lowered.cone(&[check.goal]));
-    if of_goal.is_empty() { forgetting(lowered.cone(&[check.guard])) } else { of_goal }
+    let of_goal = forgetting(cone(conditions, &[check.goal]));
+    if of_goal.is_empty() { forgetting(cone(conditions, &[check.guard])) } else { of_goal }
 }

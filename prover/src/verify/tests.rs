@@ -5,7 +5,7 @@ use vcgen_specs::{Input, NoIncludes, check, with_large_stack};
 use super::*;
 
 const PROGRAM: &str = "
-fun f(n: int): int ensures result > n { n + 1 }
+fun f(n: int): int ensures result > n { abs(n) + 1 }
 proc p(x: &int, y: &int) requires x > 0 ensures x > 0 { x := f(x) } | otherwise same";
 
 /// For each body, the statuses of its obligations. The cache must stay empty.
@@ -33,7 +33,7 @@ fn statuses(script: &str) -> Vec<Vec<Option<FailureStatus>>> {
         verify(&[unit], &options).remove(0)
     });
     assert_eq!(cache.path().read_dir().unwrap().count(), 0);
-    let status = |it: &Obligation| it.failure().map(|failure| failure.status);
+    let status = |obligation: &Obligation| obligation.failure().map(|failure| failure.status);
     outcome.bodies.iter().map(|body| body.obligations.iter().map(status).collect()).collect()
 }
 
@@ -44,7 +44,8 @@ fn a_worker_that_hangs_dies_or_talks_rubbish_proves_nothing_and_loses_nothing() 
         ("exit 0", FailureStatus::Error),
         ("exec yes unsat", FailureStatus::Error),
     ] {
-        let all = |count| vec![Some(status); count];
-        assert_eq!(statuses(script), [all(1), all(2), all(2)], "{script}");
+        // A frame that holds by its form needs no solver.
+        let lost = Some(status);
+        assert_eq!(statuses(script), [vec![lost], vec![None, lost], vec![lost, None]], "{script}");
     }
 }

@@ -52,14 +52,14 @@ impl Reader {
             return None;
         }
         let sort = term.as_bool().map(|_| Sort::Bool).or(term.as_int().map(|_| Sort::Int))?;
-        if let Some(position) = self.parameters.iter().position(|it| it == term) {
+        if let Some(position) = self.parameters.iter().position(|parameter| parameter == term) {
             return Some(self.add(Op::Bound(position as u32), Vec::new(), &sort));
         }
         if let Some(value) = term.as_int().and_then(|_| integer(term)) {
             return Some(self.add(Op::Int(value), Vec::new(), &sort));
         }
         let name = term.safe_decl().ok()?.name();
-        let operands = term.children().into_iter().map(|it| self.read(&it, depth + 1));
+        let operands = term.children().into_iter().map(|child| self.read(&child, depth + 1));
         let mut operands = operands.collect::<Option<Vec<_>>>()?;
         if name.starts_with('>') {
             operands.reverse();

@@ -17,7 +17,7 @@ use z3::{Config, with_z3_config};
 use self::channel::{Channel, Question};
 use self::session::Session;
 use crate::Strategy;
-use crate::protocol::{Finding, NO_STACK_EXIT_CODE};
+use crate::protocol::{NO_STACK_EXIT_CODE, SentAnswer};
 
 /// Z3 recurses on the depth of terms. Only what it touches becomes resident.
 const LARGEST_STACK: usize = 1 << 30;
@@ -73,11 +73,12 @@ fn share_context(session: &mut Session, channel: &Channel, mut question: Questio
     for count in 1.. {
         let response = session.answer(&question.request);
         channel.respond(question.nonce, &response);
-        if count == QUERIES_IN_SHARED_CONTEXT || matches!(response.finding, Finding::OutOfResources)
+        if count == QUERIES_IN_SHARED_CONTEXT
+            || matches!(response.answer, SentAnswer::OutOfResources)
         {
             return;
         }
-        session.retract(&response.finding);
+        session.retract(&response.answer);
         question = next_shared_question(channel);
     }
 }

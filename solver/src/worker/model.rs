@@ -62,7 +62,8 @@ fn literal(value: &Dynamic, sort: &Sort) -> Option<Value> {
         Sort::Text => text(value).map(Value::Text),
         Sort::Tuple(sorts) if value.safe_decl().ok()?.name().ends_with(".new") => {
             let components = value.children();
-            let literals = components.iter().zip(sorts.iter()).map(|(it, sort)| literal(it, sort));
+            let literals =
+                components.iter().zip(sorts.iter()).map(|(part, sort)| literal(part, sort));
             literals.collect::<Option<_>>().map(Value::Tuple)
         }
         Sort::Tuple(_) | Sort::Map(_) => None,

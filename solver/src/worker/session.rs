@@ -10,7 +10,7 @@ use super::engine::{Engine, resource_limit};
 use super::errors::{self, Z3Error};
 use super::translate::{Sorts, Terms};
 use super::{horn, model};
-use crate::protocol::{Finding, Request, Response};
+use crate::protocol::{Request, Response, SentAnswer};
 use crate::{Attempt, Model, Strategy};
 
 /// Belongs to the context that is current when it is made.
@@ -43,18 +43,18 @@ impl Session {
             catch_unwind(AssertUnwindSafe(|| self.decide(&request.query, request.attempt)));
         let outcome = errors::take().and_then(|()| decided.map_err(describe_panic)?);
         outcome.unwrap_or_else(|error| {
-            let finding = match error {
-                Z3Error::OutOfMemory => Finding::OutOfMemory,
-                Z3Error::Other(message) => Finding::Error(format!("Z3 failed: {message}")),
+            let answer = match error {
+                Z3Error::OutOfMemory => SentAnswer::OutOfMemory,
+                Z3Error::Other(message) => SentAnswer::Error(format!("Z3 failed: {message}")),
             };
-            Response { finding, resources: 0 }
+            Response { answer, resources: 0 }
         })
     }
 
     /// Makes way for the next shared query. A search that ended in no proof can leave much behind.
-    pub(super) fn retract(&mut self, finding: &Finding) {
-        match (&self.engine, finding) {
-            (Some((engine, _)), Finding::Unsat) => engine.pop(),
+    pub(super) fn retract(&mut self, answer: &SentAnswer) {
+        match (&self.engine, answer) {
+            (Some((engine, _)), SentAnswer::Unsat) => engine.pop(),
             _ => self.engine = None,
         }
     }
@@ -78,24 +78,24 @@ impl Session {
         let resources = count.saturating_sub(self.resources_so_far);
         self.resources_so_far = count;
 
-        let finding = match result {
-            SatResult::Unsat => Finding::Unsat,
+        let answer = match result {
+            SatResult::Unsat => SentAnswer::Unsat,
             SatResult::Sat if is_horn => {
                 let definitions = horn::definitions(engine, query, &terms);
                 // As for a model, one that is missing takes nothing from the rest.
                 let _ = errors::take();
-                Finding::Solved(definitions)
+                SentAnswer::Solved(definitions)
             }
-            SatResult::Sat => Finding::Sat(read_model(engine, query, &terms)),
+            SatResult::Sat => SentAnswer::Sat(read_model(engine, query, &terms)),
             SatResult::Unknown if resources >= resource_limit(&attempt).into() => {
-                Finding::OutOfResources
+                SentAnswer::OutOfResources
             }
             SatResult::Unknown if engine.reason_unknown().contains("memory") => {
-                Finding::OutOfMemory
+                SentAnswer::OutOfMemory
             }
-            SatResult::Unknown => Finding::Unknown(read_model(engine, query, &terms)),
+            SatResult::Unknown => SentAnswer::Unknown(read_model(engine, query, &terms)),
         };
-        Ok(Response { finding, resources })
+        Ok(Response { answer, resources })
     }
 }
 
@@ -105,7 +105,8 @@ fn engine_for(slot: &mut Option<(Engine, Attempt)>, attempt: Attempt) -> &Engine
         last => {
             // Z3 reads the seed when it makes the solver.
             let reusable = last.filter(|(_, last)| last.seed == attempt.seed);
-            let engine = reusable.map_or_else(|| Engine::new(attempt.strategy), |(it, _)| it);
+            let engine =
+                reusable.map_or_else(|| Engine::new(attempt.strategy), |(engine, _)| engine);
             engine.configure(&attempt);
             engine
         }

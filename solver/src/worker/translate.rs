@@ -33,7 +33,8 @@ impl Sorts {
     }
 
     fn declare_tuple(&mut self, sort: &Sort) -> z3::Sort {
-        let components: Vec<_> = sort.components().iter().map(|it| self.translate(it)).collect();
+        let components: Vec<_> =
+            sort.components().iter().map(|sort| self.translate(sort)).collect();
         let name = format!("Tuple{}", self.tuples.len());
         let field_names: Vec<_> = (0..components.len()).map(|at| format!("{name}.{at}")).collect();
         let accessors = components.into_iter().map(DatatypeAccessor::Sort);
@@ -50,7 +51,7 @@ impl Sorts {
     }
 
     fn declare(&mut self, name: String, signature: &Signature) -> FuncDecl {
-        let domain: Vec<_> = signature.parameters.iter().map(|it| self.translate(it)).collect();
+        let domain: Vec<_> = signature.parameters.iter().map(|sort| self.translate(sort)).collect();
         FuncDecl::new(name, &Vec::from_iter(&domain), &self.translate(&signature.result))
     }
 }
@@ -70,7 +71,8 @@ enum Translated {
 impl<'a> Terms<'a> {
     pub(super) fn translate(query: &'a Query, sorts: &mut Sorts) -> Result<Self, String> {
         let signatures = query.symbols.iter().enumerate();
-        let symbols = signatures.map(|(at, it)| sorts.declare(format!("s{at}"), it)).collect();
+        let symbols =
+            signatures.map(|(at, symbol)| sorts.declare(format!("s{at}"), symbol)).collect();
         let mut terms = Self { query, symbols, nodes: Vec::with_capacity(query.nodes.len()) };
         for node in &query.nodes {
             let translated = terms.build(node, sorts)?;
@@ -196,7 +198,8 @@ fn integer_literal(value: &BigInt) -> Result<Int, String> {
 }
 
 fn text_literal(text: &str) -> Seq {
-    let units: Vec<_> = text.chars().map(|it| Seq::unit(&Int::from_u64(it.into()))).collect();
+    let units: Vec<_> =
+        text.chars().map(|letter| Seq::unit(&Int::from_u64(letter.into()))).collect();
     match units.as_slice() {
         [] => Seq::empty(&z3::Sort::int()),
         [only] => only.clone(),

@@ -1,12 +1,11 @@
 //! Combinations built one name at a time, so that whole families can be passed over.
 
-use super::{AliasSpace, Combination};
-use crate::program::VarId;
+use crate::program::{Combination, VarId};
 
 /// How the first few of a space's names overlap. The default has decided none.
 #[derive(Clone, Debug, Default)]
 pub struct Refinement {
-    decided: usize,
+    pub(super) decided: usize,
     locations: Vec<Location>,
 }
 
@@ -20,7 +19,8 @@ struct Location {
 impl Refinement {
     /// Right about the decided names; it shows the others as overlapping nothing.
     pub fn combination(&self) -> Combination {
-        let has_element = |position| self.locations.iter().any(|it| it.within == Some(position));
+        let has_element =
+            |position| self.locations.iter().any(|location| location.within == Some(position));
         let leaves = self.locations.iter().enumerate().filter(|&(at, _)| !has_element(at));
         let groups = leaves.map(|(_, location)| self.overlapping(location).collect::<Vec<_>>());
         Combination::new(groups.filter(|group| group.len() > 1).collect())
@@ -31,30 +31,23 @@ impl Refinement {
         let arrays = location.within.iter().flat_map(|&array| &self.locations[array].names);
         arrays.chain(&location.names).copied()
     }
-}
 
-impl AliasSpace<'_> {
-    pub fn decided(&self, refinement: &Refinement) -> &[VarId] {
-        &self.names[..refinement.decided]
-    }
-
-    pub fn undecided(&self, refinement: &Refinement) -> &[VarId] {
-        &self.names[refinement.decided..]
-    }
-
-    /// Every way to place the next name, the one in which it stands alone first.
-    pub fn refine(&self, refinement: &Refinement) -> Vec<Refinement> {
-        let Some(&name) = self.undecided(refinement).first() else { return Vec::new() };
-        let is_array = |name: VarId| self.program[name].ty.dimensions() > 0;
-        let next = Refinement { decided: refinement.decided + 1, ..refinement.clone() };
+    /// Every way to place one more name, the one in which it stands alone first.
+    pub(super) fn placements(
+        &self,
+        name: VarId,
+        is_array: impl Fn(VarId) -> bool,
+        may_overlap: impl Fn(VarId) -> bool,
+    ) -> Vec<Self> {
+        let next = Refinement { decided: self.decided + 1, ..self.clone() };
         let apart = |within| {
             let mut next = next.clone();
             next.locations.push(Location { names: vec![name], within });
             next
         };
         let mut ways = vec![apart(None)];
-        for (position, location) in refinement.locations.iter().enumerate() {
-            if !refinement.overlapping(location).all(|other| self.may_overlap(name, other)) {
+        for (position, location) in self.locations.iter().enumerate() {
+            if !self.overlapping(location).all(&may_overlap) {
                 continue;
             }
             if is_array(location.names[0]) == is_array(name) {

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Combination, Refinement};
-use crate::program::{Expr, ExprKind, Node, Program, Role, Routine, RoutineId, VarId};
+use super::refinement::Refinement;
+use crate::program::{Combination, Expr, ExprKind, Node, Program, Role, Routine, RoutineId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum BodyChoice {
@@ -15,10 +15,10 @@ pub enum BodyChoice {
 /// The combinations of one routine.
 #[derive(Clone, Debug)]
 pub struct AliasSpace<'p> {
-    pub(super) program: &'p Program,
+    program: &'p Program,
     routine: &'p Routine,
     /// Those that can overlap another, arrays first, and otherwise in the order of declaration.
-    pub(super) names: Vec<VarId>,
+    names: Vec<VarId>,
     /// In both orders.
     possible: FxHashSet<(VarId, VarId)>,
 }
@@ -33,7 +33,9 @@ impl<'p> AliasSpace<'p> {
     /// forbids. The precondition may exclude more.
     pub fn admitted(program: &'p Program, routine: RoutineId) -> Self {
         let mut excluded = FxHashSet::default();
-        for conjunct in program[routine].requires.iter().flat_map(|it| it.condition.conjuncts()) {
+        for conjunct in
+            program[routine].requires.iter().flat_map(|clause| clause.condition.conjuncts())
+        {
             match disjoint_names(conjunct) {
                 Some(names) => {
                     excluded.extend(names.iter().flat_map(|&a| names.iter().map(move |&b| (a, b))));
@@ -84,6 +86,21 @@ impl<'p> AliasSpace<'p> {
         self.names.iter().enumerate().flat_map(later).filter(|pair| self.possible.contains(pair))
     }
 
+    pub fn decided(&self, refinement: &Refinement) -> &[VarId] {
+        &self.names[..refinement.decided]
+    }
+
+    pub fn undecided(&self, refinement: &Refinement) -> &[VarId] {
+        &self.names[refinement.decided..]
+    }
+
+    /// Every way to place the next name, the one in which it stands alone first.
+    pub fn refine(&self, refinement: &Refinement) -> Vec<Refinement> {
+        let Some(&name) = self.undecided(refinement).first() else { return Vec::new() };
+        let is_array = |name: VarId| self.program[name].ty.dimensions() > 0;
+        refinement.placements(name, is_array, |other| self.may_overlap(name, other))
+    }
+
     /// Lazily, beginning with the one in which nothing overlaps.
     pub fn combinations(&self) -> impl Iterator<Item = Combination> {
         self.combinations_where(|_| true)
@@ -124,11 +141,13 @@ impl<'p> AliasSpace<'p> {
     pub fn body(&self, combination: &Combination) -> Option<BodyChoice> {
         let alternatives = self.routine.alternatives();
         let headed = |header: Option<&Combination>| {
-            let position = alternatives.iter().position(|it| it.combination.as_ref() == header);
+            let position = alternatives
+                .iter()
+                .position(|alternative| alternative.combination.as_ref() == header);
             position.map(BodyChoice::Alternative)
         };
-        let named = |it: &Combination| {
-            if it.is_empty() { Some(BodyChoice::Main) } else { headed(Some(it)) }
+        let named = |wanted: &Combination| {
+            if wanted.is_empty() { Some(BodyChoice::Main) } else { headed(Some(wanted)) }
         };
         let is_written = |group: &&Vec<VarId>| !group.iter().all(|&name| self.is_read_only(name));
         let written = || combination.groups().iter().filter(is_written).cloned().collect();
@@ -149,7 +168,8 @@ impl<'p> AliasSpace<'p> {
     /// The header that names the combination, as `(x alias y)`; `None` if nothing overlaps.
     pub fn header(&self, combination: &Combination) -> Option<String> {
         let spell = |group: &Vec<VarId>| {
-            let names: Vec<_> = group.iter().map(|&it| self.program[it].name.as_str()).collect();
+            let names: Vec<_> =
+                group.iter().map(|&name| self.program[name].name.as_str()).collect();
             names.join(" alias ")
         };
         let groups: Vec<_> = self.ordered_groups(combination).iter().map(spell).collect();
@@ -159,16 +179,13 @@ impl<'p> AliasSpace<'p> {
 
 /// The names of `disjoint(...)` or `!(x alias y)`, if all its places are plain names.
 fn disjoint_names(conjunct: &Expr) -> Option<Vec<VarId>> {
-    match &conjunct.kind {
-        ExprKind::Disjoint(places) => {
-            places.iter().map(|it| it.subscripts.is_empty().then_some(it.variable)).collect()
-        }
-        ExprKind::Not(inner) => match &inner.kind {
-            ExprKind::Not(inner) => disjoint_names(inner),
-            _ => None,
-        },
-        _ => None,
+    if let ExprKind::Not(negated) = &conjunct.kind
+        && let ExprKind::Not(inner) = &negated.kind
+    {
+        return disjoint_names(inner);
     }
+    let ExprKind::Disjoint(places) = &conjunct.kind else { return None };
+    places.iter().map(|place| place.subscripts.is_empty().then_some(place.variable)).collect()
 }
 
 fn mentions_aliasing(expr: &Expr) -> bool {

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Components;
-use super::sites::{Site, SiteFinder};
+use super::sites::{CallSite, SiteFinder};
 use crate::Span;
 use crate::aliases::{AliasSpace, BodyChoice, Combination, Refinement};
+use crate::graph::{Components, Vertex, vertex};
 use crate::program::{Argument, Call, Code, Program, RoutineId, VarId};
 
 /// Past this many in one routine, its whole cycle is judged without regard to combinations.
@@ -18,6 +18,11 @@ pub struct Descent {
     /// Only when the arguments form this combination; `None` for whichever they form.
     pub combination: Option<Combination>,
 }
+
+/// A position among the bodies of one cycle of routines.
+#[derive(Clone, Copy)]
+struct BodyId(u32);
+vertex!(BodyId);
 
 type BodyKey = (RoutineId, Option<Combination>);
 
@@ -32,39 +37,41 @@ pub(super) struct Cycles {
 impl Cycles {
     pub(super) fn new(program: &Program) -> Self {
         let finder = SiteFinder::new(program);
-        let mut sites: Vec<Vec<Vec<Site>>> = Vec::new();
+        let mut sites: Vec<Vec<Vec<CallSite>>> = Vec::new();
         for (_, routine) in program.routines() {
             sites.push(match &routine.code {
                 Code::Value(_) => Vec::new(),
                 Code::Statements { main, alternatives } => [main]
                     .into_iter()
-                    .chain(alternatives.iter().map(|it| it.block.as_ref().unwrap_or(main)))
+                    .chain(
+                        alternatives
+                            .iter()
+                            .map(|alternative| alternative.block.as_ref().unwrap_or(main)),
+                    )
                     .map(|block| finder.sites(block))
                     .collect(),
             });
         }
-        let edges = sites.iter().enumerate().flat_map(|(caller, bodies)| {
-            bodies.iter().flatten().map(move |site| (caller, site.callee.0 as usize))
+        let edges = (0..).map(RoutineId).zip(&sites).flat_map(|(caller, bodies)| {
+            bodies.iter().flatten().map(move |site| (caller, site.callee))
         });
-        let components = Components::new(sites.len(), edges.collect());
+        let components = Components::new(sites.len(), edges);
         let mut cycles = Self { is_refined: vec![false; sites.len()], ..Self::default() };
-        for (caller, bodies) in sites.iter_mut().enumerate() {
-            let is_in_cycle =
-                |it: &Site| components.of[it.callee.0 as usize] == components.of[caller];
+        for (caller, bodies) in (0..).map(RoutineId).zip(&mut sites) {
+            let is_in_cycle = |site: &CallSite| components.joins(caller, site.callee);
             bodies.iter_mut().for_each(|sites| sites.retain(is_in_cycle));
             for site in bodies.iter().flatten() {
                 let descent = Descent { callee: site.callee, combination: None };
                 add_once(cycles.coarse.entry(site.span).or_default(), descent);
             }
         }
-        for (members, _) in components.members.iter().zip(&components.is_cyclic).filter(|it| *it.1)
-        {
-            cycles.refine(program, members, &sites);
+        for cycle in components.all.iter().filter(|component| component.is_cycle) {
+            cycles.refine(program, &cycle.members, &sites);
         }
         cycles
     }
 
-    fn refine(&mut self, program: &Program, members: &[RoutineId], sites: &[Vec<Vec<Site>>]) {
+    fn refine(&mut self, program: &Program, members: &[RoutineId], sites: &[Vec<Vec<CallSite>>]) {
         let spaces: FxHashMap<_, _> =
             members.iter().map(|&id| (id, AliasSpace::admitted(program, id))).collect();
         let mut bodies = Vec::new();
@@ -72,38 +79,40 @@ impl Cycles {
             let Some(combinations) = spaces[&member].at_most(MOST_COMBINATIONS) else { return };
             bodies.extend(combinations.into_iter().map(|combination| (member, combination)));
         }
-        let positions: FxHashMap<_, _> = bodies.iter().cloned().zip(0..).collect();
-        let mut edges: Vec<(usize, usize, Span)> = Vec::new();
-        for (from, (caller, combination)) in bodies.iter().enumerate() {
+        let positions: FxHashMap<_, _> = bodies.iter().cloned().zip((0..).map(BodyId)).collect();
+        let mut edges: Vec<(BodyId, BodyId, Span)> = Vec::new();
+        for (from, (caller, combination)) in (0..).map(BodyId).zip(&bodies) {
             let block = match spaces[caller].body(combination) {
                 Some(BodyChoice::Main) => 0,
                 Some(BodyChoice::Alternative(position)) => position + 1,
                 None => continue,
             };
-            for site in &sites[caller.0 as usize][block] {
+            for site in &sites[caller.index()][block] {
                 let space = &spaces[&site.callee];
                 let formed = match site.call {
                     Some(call) => formable(program, combination, call, site.callee, space),
                     None => vec![Combination::default()],
                 };
-                let targets = formed.into_iter().map(|it| positions[&(site.callee, it)]);
+                let targets = formed.into_iter().map(|formed| positions[&(site.callee, formed)]);
                 edges.extend(targets.map(|to| (from, to, site.span)));
             }
         }
-        let components = Components::new(bodies.len(), edges.iter().map(|e| (e.0, e.1)).collect());
+        let components =
+            Components::new(bodies.len(), edges.iter().map(|&(from, to, _)| (from, to)));
         for (from, to, span) in edges {
-            if components.of[from] == components.of[to] {
-                let ((caller, combination), (callee, formed)) = (&bodies[from], &bodies[to]);
+            if components.joins(from, to) {
+                let ((caller, combination), (callee, formed)) =
+                    (&bodies[from.number()], &bodies[to.number()]);
                 let key = ((*caller, Some(combination.clone())), span);
                 let descent = Descent { callee: *callee, combination: Some(formed.clone()) };
                 self.descents.entry(key).or_default().push(descent);
             }
         }
-        members.iter().for_each(|member| self.is_refined[member.0 as usize] = true);
+        members.iter().for_each(|member| self.is_refined[member.index()] = true);
     }
 
     pub(super) fn is_refined(&self, routine: RoutineId) -> bool {
-        self.is_refined[routine.0 as usize]
+        self.is_refined[routine.index()]
     }
 
     pub(super) fn descents(
@@ -137,10 +146,12 @@ fn formable(
 ) -> Vec<Combination> {
     // The caller's name, and whether subscripts follow it.
     let place = |name: VarId| {
-        let position = program[callee].parameters.iter().position(|&it| it == name);
+        let position = program[callee].parameters.iter().position(|&parameter| parameter == name);
         match position.map(|position| &call.arguments[position]) {
-            Some(Argument::Reference(it)) => (it.variable, !it.subscripts.is_empty()),
-            _ => (name, false),
+            Some(Argument::Reference(reference)) => {
+                (reference.variable, !reference.subscripts.is_empty())
+            }
+            Some(Argument::Value(_)) | None => (name, false),
         }
     };
     let can_be = |one: VarId, other: VarId, overlap: bool| {

@@ -2,41 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::assigned::Assignments;
-use super::names::{Meaning, Usage};
-use super::report::{counted, with_any_help};
-use super::{Checker, all};
+use super::assignments::Assignments;
+use super::checker::{Checker, all};
+use super::errors::with_any_help;
+use super::meaning::Usage;
+use super::overlaps::Overlaps;
 use crate::aliases::Combination;
 use crate::program::{Alternative, Block, ExprKind, Role, VarId};
 use crate::syntax::ast::{self, Name};
 use crate::{Diagnostic, Span};
-
-/// The groups of the body that is being checked, as its header lists them.
-#[derive(Default)]
-pub(super) struct Overlaps {
-    header: Option<Span>,
-    groups: Vec<Vec<VarId>>,
-    /// The header is in error, so the body gets the benefit of every doubt.
-    is_unknown: bool,
-}
-
-impl Overlaps {
-    fn groups_of(&self, name: VarId) -> impl Iterator<Item = &Vec<VarId>> {
-        self.groups.iter().filter(move |group| group.contains(&name))
-    }
-
-    /// The name that statements must use instead.
-    fn hider(&self, name: VarId) -> Option<VarId> {
-        let first = self.groups_of(name).next()?[0];
-        self.groups.iter().all(|group| group[0] != name).then_some(first)
-    }
-
-    /// Each with the header.
-    pub(super) fn hidden_names(&self) -> impl Iterator<Item = (VarId, Span)> {
-        let hidden = self.groups.iter().flatten().filter(|&&name| self.hider(name).is_some());
-        hidden.filter_map(|&name| Some((name, self.header?)))
-    }
-}
 
 impl<'a> Checker<'a> {
     pub(super) fn alternatives(&mut self, written: &'a [ast::Alternative]) -> Vec<Alternative> {
@@ -44,7 +18,8 @@ impl<'a> Checker<'a> {
         let mut alternatives = Vec::new();
         for alternative in written {
             let header = alternative.header;
-            let groups = alternative.groups.as_ref().map_or(Some(Vec::new()), |it| self.groups(it));
+            let groups =
+                alternative.groups.as_ref().map_or(Some(Vec::new()), |names| self.groups(names));
             let is_unknown = self.or_lost(header, groups.as_ref()).is_none();
             let groups = groups.unwrap_or_default();
             let combination = alternative.groups.as_ref().map(|_| Combination::new(groups.clone()));
@@ -57,7 +32,8 @@ impl<'a> Checker<'a> {
                 self.report(Diagnostic::error(header, message).with_label(first, "the first one"));
             }
             let overlaps = Overlaps { header: Some(header), groups, is_unknown };
-            let block = alternative.block.as_ref().map(|it| self.procedure_body(it, overlaps));
+            let block =
+                alternative.block.as_ref().map(|block| self.procedure_body(block, overlaps));
             alternatives.push(Alternative { header, combination, block });
         }
         alternatives
@@ -74,30 +50,30 @@ impl<'a> Checker<'a> {
     pub(super) fn enter_body(&mut self, overlaps: Overlaps) {
         let is_out = |name: &VarId| self.program[*name].role == Role::Out && !overlaps.is_unknown;
         let parameters = self.program[self.context.routine].parameters.iter().copied();
-        let alone = parameters.filter(|it| is_out(it) && overlaps.groups_of(*it).next().is_none());
+        let alone =
+            parameters.filter(|name| is_out(name) && overlaps.groups_of(*name).next().is_none());
         let shared = overlaps.groups.iter().filter(|group| group.iter().all(is_out)).cloned();
-        self.context.assignments = Assignments::new(alone.map(|it| vec![it]).chain(shared));
+        self.context.assignments = Assignments::new(alone.map(|name| vec![name]).chain(shared));
         self.context.overlaps = overlaps;
     }
 
     /// A reference parameter or import of this procedure, which `list` names.
     pub(super) fn shared_name(&mut self, name: &Name, list: &str) -> Option<VarId> {
         let wanted = "a reference parameter or an import";
-        let variable = match self.resolve(name, Usage::Value)? {
-            Meaning::Variable(variable) => variable,
-            other => return self.misused(name, &other, wanted),
-        };
+        let meaning = self.resolve(name, Usage::Value)?;
+        let variable = meaning.variable().or_else(|| self.misused(name, &meaning, wanted))?;
         let declared = &self.program[variable];
         let is_own = declared.owner == self.context.routine;
         if (is_own && declared.role.is_reference()) || self.context.imports.contains(&variable) {
             return Some(variable);
         }
-        let help = match declared.role {
-            Role::ValueParameter | Role::ConstantParameter if is_own => {
-                Some("a by-value parameter is a copy; write `&` before its type to share it".into())
-            }
-            Role::Variable if !is_own => Some(self.import_help(self.context.routine, variable)),
-            _ => None,
+        let help = if is_own {
+            let is_copy = matches!(declared.role, Role::ValueParameter | Role::ConstantParameter);
+            let help = "a by-value parameter is a copy; write `&` before its type to share it";
+            is_copy.then(|| help.to_owned())
+        } else {
+            (declared.role == Role::Variable)
+                .then(|| self.import_help(self.context.routine, variable))
         };
         let message = format!("{list} cannot name `{}`, which is not {wanted}", name.text);
         let error =
@@ -117,7 +93,7 @@ impl<'a> Checker<'a> {
                 let Some(help) = self.clash(variable, &groups[earlier], group) else { continue };
                 let message = format!("these groups disagree on what overlaps `{}`", name.text);
                 let error = Diagnostic::error(name.span, message).with_help(help);
-                let other = written[earlier].iter().find(|it| it.text == name.text)?;
+                let other = written[earlier].iter().find(|other| other.text == name.text)?;
                 return self.fail(error.with_label(other.span, "it stands in this group too"));
             }
         }
@@ -135,7 +111,8 @@ impl<'a> Checker<'a> {
         }
         let [(arrays, has_element), (other_arrays, other_has_element)] =
             [one, other].map(|group| {
-                let mut arrays: Vec<_> = group.iter().filter(|&&it| self.is_array(it)).collect();
+                let mut arrays: Vec<_> =
+                    group.iter().filter(|&&name| self.is_array(name)).collect();
                 arrays.sort();
                 let has_element = arrays.len() < group.len();
                 (arrays, has_element)
@@ -157,7 +134,7 @@ impl<'a> Checker<'a> {
                 return self.fail(Diagnostic::error(span, message).saying(reason));
             }
         }
-        match group.iter().position(|&it| self.is_array(it)) {
+        match group.iter().position(|&name| self.is_array(name)) {
             None | Some(0) => Some(group),
             Some(array) => {
                 let mut texts: Vec<_> = names.iter().map(|name| name.text.as_str()).collect();
@@ -205,11 +182,12 @@ impl<'a> Checker<'a> {
             (Some(first), Some(header)) => {
                 let first = &self.program[first];
                 let missing = first.ty.dimensions() - self.program[variable].ty.dimensions();
-                let subscripts: String =
-                    (1..=missing).map(|it| format!("[{}:{text}:{it}]", first.name)).collect();
+                let subscripts: String = (1..=missing)
+                    .map(|dimension| format!("[{}:{text}:{dimension}]", first.name))
+                    .collect();
                 (header, Some(format!("write `{}{subscripts}` instead", first.name)))
             }
-            _ => match self.context.hidden_outside.iter().find(|(it, _)| *it == variable) {
+            _ => match self.context.hidden_outside.iter().find(|(hidden, _)| *hidden == variable) {
                 Some(&(_, header)) => (header, None),
                 None => return false,
             },
@@ -238,16 +216,7 @@ impl<'a> Checker<'a> {
             return self.fail(Diagnostic::error(span, message).with_help(help));
         }
         let dimensions = self.program[array].ty.dimensions();
-        match usize::try_from(&of.dimension) {
-            Ok(dimension) if (1..=dimensions).contains(&dimension) => {
-                Some(ExprKind::Subscript { element, dimension: dimension - 1 })
-            }
-            _ => self.fail(no_such_dimension(of.dimension_span, dimensions)),
-        }
+        let dimension = self.numbered_dimension(of.dimension_span, &of.dimension, dimensions)?;
+        Some(ExprKind::Subscript { element, dimension })
     }
-}
-
-pub(super) fn no_such_dimension(span: Span, dimensions: usize) -> Diagnostic {
-    let message = format!("the array has {}", counted(dimensions, "dimension"));
-    Diagnostic::error(span, message).saying("dimensions are counted from 1")
 }

@@ -1,51 +1,12 @@
 //! The predeclared functions.
 
-use super::alternatives::no_such_dimension;
-use super::calls::wrong_count;
-use super::expressions::Typed;
-use super::ghost::Ghost;
-use super::report::counted;
-use super::types::mismatch;
-use super::{Checker, all};
+use super::checker::{Checker, Typed, all};
+use super::context::Ghost;
+use super::errors::{counted, mismatch, wrong_count};
+use super::meaning::Predeclared;
 use crate::Diagnostic;
 use crate::program::{Builtin, Expr, ExprKind, Passing, Type};
 use crate::syntax::ast;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Predeclared {
-    Len,
-    Disjoint,
-    Entry,
-    Plain(Builtin),
-}
-
-const PREDECLARED: [(&str, Predeclared); 10] = [
-    ("len", Predeclared::Len),
-    ("disjoint", Predeclared::Disjoint),
-    ("entry", Predeclared::Entry),
-    ("abs", Predeclared::Plain(Builtin::Abs)),
-    ("min", Predeclared::Plain(Builtin::Min)),
-    ("max", Predeclared::Plain(Builtin::Max)),
-    ("permutation", Predeclared::Plain(Builtin::Permutation)),
-    ("occurrences", Predeclared::Plain(Builtin::Occurrences)),
-    ("pre", Predeclared::Plain(Builtin::Pre)),
-    ("post", Predeclared::Plain(Builtin::Post)),
-];
-
-impl Predeclared {
-    pub(super) fn named(name: &str) -> Option<Self> {
-        PREDECLARED.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning)
-    }
-
-    pub(super) fn names<'n>() -> impl Iterator<Item = &'n str> {
-        PREDECLARED.iter().map(|&(name, _)| name)
-    }
-
-    /// Whether it belongs to annotations and ghost code.
-    pub(super) fn is_ghost(self) -> bool {
-        !matches!(self, Self::Len | Self::Plain(Builtin::Abs | Builtin::Min | Builtin::Max))
-    }
-}
 
 impl<'a> Checker<'a> {
     pub(super) fn predeclared(&mut self, function: Predeclared, call: &'a ast::Call) -> Typed {
@@ -73,12 +34,12 @@ impl<'a> Checker<'a> {
             }
             (Permutation, [one, other]) => {
                 let one = self.comparable_row(one);
-                let other = self.expect_known(other, one.as_ref().map(|it| &it.ty));
+                let other = self.expect_known(other, one.as_ref().map(|one| &one.ty));
                 (vec![one?, other?], Type::Bool)
             }
             (Occurrences, [array, value, count]) => {
                 let array = self.comparable_row(array);
-                let value = self.expect_known(value, array.as_ref().map(|it| it.ty.scalar()));
+                let value = self.expect_known(value, array.as_ref().map(|array| array.ty.scalar()));
                 let count = self.expect(count, &Type::Int);
                 (vec![array?, value?, count?], Type::Int)
             }
@@ -88,7 +49,7 @@ impl<'a> Checker<'a> {
             (Pre | Post, _) => return self.miscounted(call, "a procedure and values for it"),
             (Occurrences, _) => return self.miscounted(call, "3 arguments"),
             (Min | Max | Permutation, _) => return self.miscounted(call, "2 arguments"),
-            _ => return self.miscounted(call, "1 argument"),
+            (Abs | Builtin::StringLength, _) => return self.miscounted(call, "1 argument"),
         };
         Some((ExprKind::Builtin(builtin, arguments), ty))
     }
@@ -106,7 +67,7 @@ impl<'a> Checker<'a> {
     fn length(&mut self, written: &'a ast::Expr, dimension: Option<&'a ast::Expr>) -> Typed {
         if let ast::ExprKind::Index { array, .. } = &written.kind
             && let ast::ExprKind::Name(name) = &array.kind
-            && self.variable_named(name).map(|it| self.program[it].ty.dimensions())? > 1
+            && self.variable_named(name).map(|array| self.program[array].ty.dimensions())? > 1
         {
             let error = Diagnostic::error(written.span, "a row of an array is not a value");
             let help = format!("the second length is `len({}, 2)`", name.text);
@@ -128,17 +89,14 @@ impl<'a> Checker<'a> {
 
     /// Counted from 0.
     fn dimension(&mut self, written: &ast::Expr, dimensions: usize) -> Option<usize> {
-        match &written.without_parentheses().kind {
-            ast::ExprKind::Int(number) => match usize::try_from(number) {
-                Ok(number) if (1..=dimensions).contains(&number) => Some(number - 1),
-                _ => self.fail(no_such_dimension(written.span, dimensions)),
-            },
-            ast::ExprKind::Error => None,
-            _ => {
-                let message = "the dimension must be written as a number, as in `len(a, 2)`";
-                self.fail(Diagnostic::error(written.span, message))
-            }
+        let kind = &written.without_parentheses().kind;
+        if let ast::ExprKind::Int(number) = kind {
+            return self.numbered_dimension(written.span, number, dimensions);
+        } else if let ast::ExprKind::Error = kind {
+            return None;
         }
+        let message = "the dimension must be written as a number, as in `len(a, 2)`";
+        self.fail(Diagnostic::error(written.span, message))
     }
 
     /// `pre` or `post`.
@@ -164,16 +122,16 @@ impl<'a> Checker<'a> {
         let types = parameters.iter().flat_map(|(mode, ty)| std::iter::repeat_n(ty, copies(*mode)));
         let types: Vec<_> = types.collect();
         if types.len() != values.len() {
-            let help = match builtin {
-                Builtin::Pre => {
-                    "give the procedure, then a value for each parameter that is not `out`"
-                }
-                _ => "give the procedure, then a value for each parameter, and two for a `&` one",
+            let help = if builtin == Builtin::Pre {
+                "give the procedure, then a value for each parameter that is not `out`"
+            } else {
+                "give the procedure, then a value for each parameter, and two for a `&` one"
             };
             self.report(wrong_count(call, &counted(types.len() + 1, "argument")).with_help(help));
             return self.unmatched_arguments(values);
         }
-        let mut arguments = all(values.iter().zip(types).map(|(it, ty)| self.expect(it, ty)))?;
+        let mut arguments =
+            all(values.iter().zip(types).map(|(value, ty)| self.expect(value, ty)))?;
         arguments.insert(0, procedure);
         Some((ExprKind::Builtin(builtin, arguments), Type::Bool))
     }

@@ -1,11 +1,9 @@
 //! Calls of functions, lemmas, procedures and procedure values.
 
-use super::expressions::Typed;
-use super::ghost::Ghost;
-use super::names::{Meaning, Usage};
-use super::report::counted;
-use super::statements::Built;
-use super::{Checker, all};
+use super::checker::{CheckedStmt, Checker, Typed, all};
+use super::context::Ghost;
+use super::errors::{counted, wrong_count};
+use super::meaning::{Meaning, Usage};
 use crate::Diagnostic;
 use crate::program::{
     Argument, Block, Call, Callee, Expr, ExprKind, Passing, Reference, Role, RoutineId,
@@ -19,18 +17,15 @@ type Signature = Vec<(Passing, Option<Type>)>;
 impl<'a> Checker<'a> {
     pub(super) fn signature(&self, id: RoutineId) -> Signature {
         let parameters = self.program[id].parameters.iter();
-        parameters.map(|&it| (self.program[it].role.passing(), self.type_of(it))).collect()
+        parameters.map(|&name| (self.program[name].role.passing(), self.type_of(name))).collect()
     }
 
-    pub(super) fn call_statement(&mut self, written: &'a ast::Call) -> Built {
+    pub(super) fn call_statement(&mut self, written: &'a ast::Call) -> CheckedStmt {
         let name = &written.callee;
         let Some(meaning) = self.resolve(name, Usage::Callee) else {
             return self.unmatched_arguments(&written.arguments);
         };
-        let kind = match meaning {
-            Meaning::Routine(id) => Some((id, self.program[id].kind)),
-            _ => None,
-        };
+        let kind = meaning.routine().map(|id| (id, self.program[id].kind));
         let (callee, signature) = match (kind, &meaning) {
             (Some((id, RoutineKind::Lemma)), _) => {
                 let call = self.ghostly(|this| this.routine_call(id, written))?;
@@ -69,9 +64,11 @@ impl<'a> Checker<'a> {
 
     fn called_value(&mut self, name: &Name, meaning: Meaning) -> Option<Expr> {
         let value = self.real("a call", |this| this.value_of(name, meaning.clone()))?;
-        match value.ty {
-            Type::Procedure(_) => Some(value),
-            _ => self.misused(name, &meaning, "a procedure or lemma"),
+        let is_procedure = matches!(value.ty, Type::Procedure(_));
+        if is_procedure {
+            Some(value)
+        } else {
+            self.misused(name, &meaning, "a procedure or lemma")
         }
     }
 
@@ -162,8 +159,11 @@ impl<'a> Checker<'a> {
             return self.unmatched_arguments(&written.arguments);
         }
         let pairs = || written.arguments.iter().zip(&signature);
-        let arguments = all(pairs().map(|(it, (mode, ty))| self.argument(it, *mode, ty.as_ref())));
-        pairs().filter(|(_, (mode, _))| *mode == Passing::Out).for_each(|(it, _)| self.assign(it));
+        let arguments =
+            all(pairs().map(|(argument, (mode, ty))| self.argument(argument, *mode, ty.as_ref())));
+        pairs()
+            .filter(|(_, (mode, _))| *mode == Passing::Out)
+            .for_each(|(argument, _)| self.assign(argument));
         Some(Call { span: written.span, callee, arguments: arguments? })
     }
 
@@ -229,12 +229,6 @@ impl<'a> Checker<'a> {
         }
         declarations
     }
-}
-
-pub(super) fn wrong_count(call: &ast::Call, wanted: &str) -> Diagnostic {
-    let (name, given) = (&call.callee.text, call.arguments.len());
-    let verb = if given == 1 { "is" } else { "are" };
-    Diagnostic::error(call.span, format!("`{name}` takes {wanted}, but {given} {verb} given"))
 }
 
 fn no_result(call: &ast::Call) -> Diagnostic {

@@ -2,10 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Checker;
-use super::alternatives::Overlaps;
-use super::assigned::{Assignments, Unassigned};
-use super::ghost::Traits;
+use super::assignments::{Assignments, Unassigned};
+use super::overlaps::Overlaps;
 use crate::Span;
 use crate::program::{RoutineId, VarId};
 
@@ -20,7 +18,7 @@ pub(super) struct Context {
     pub(super) hidden_outside: Vec<(VarId, Span)>,
     pub(super) assignments: Assignments,
     /// Of the expressions read since the last `observe`.
-    pub(super) traits: Traits,
+    pub(super) properties: Properties,
     pub(super) position: Position,
 }
 
@@ -63,6 +61,28 @@ pub(super) enum Barrier {
     Ghost(Span),
 }
 
+/// The first part of an expression that is ghost, and the first that has an effect.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Properties {
+    pub(super) ghost: Option<(Span, Ghost)>,
+    pub(super) effect: Option<(Span, &'static str)>,
+}
+
+impl Properties {
+    pub(super) fn include(&mut self, later: Self) {
+        *self = Self { ghost: self.ghost.or(later.ghost), effect: self.effect.or(later.effect) };
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Ghost {
+    /// A variable or constant, with the name in its declaration.
+    Name(Span),
+    Function(Span),
+    /// One of the forms of annotations.
+    Form(&'static str),
+}
+
 impl Context {
     pub(super) fn new(routine: RoutineId) -> Self {
         Self {
@@ -72,7 +92,7 @@ impl Context {
             overlaps: Overlaps::default(),
             hidden_outside: Vec::new(),
             assignments: Assignments::default(),
-            traits: Traits::default(),
+            properties: Properties::default(),
             position: Position::default(),
         }
     }
@@ -85,25 +105,5 @@ impl Position {
 
     pub(super) fn pure(self, part: &'static str) -> Self {
         Self { pure_part: self.pure_part.or(Some(part)), ..self }
-    }
-}
-
-impl Checker<'_> {
-    pub(super) fn position(&self) -> Position {
-        self.context.position
-    }
-
-    pub(super) fn at<T>(&mut self, position: Position, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.context.position, position);
-        let result = check(self);
-        self.context.position = outer;
-        result
-    }
-
-    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        self.scopes.open();
-        let result = check(self);
-        self.scopes.close();
-        result
     }
 }

@@ -2,25 +2,25 @@
 
 use std::mem::{replace, take};
 
-use super::assigned::Unassigned;
+use super::assignments::Unassigned;
+use super::checker::{CheckedStmt, Checker, all};
 use super::context::{Barrier, Position};
-use super::ghost::because_of;
-use super::statements::Built;
-use super::{Checker, all};
+use super::errors::because_of;
 use crate::program::{Block, Clause, ExprKind, Loop, LoopId, LoopKind, StmtKind, SwitchCase, Type};
 use crate::syntax::ast::{self, ClauseKind, Else};
 use crate::{Diagnostic, Span};
 
 impl<'a> Checker<'a> {
-    pub(super) fn if_statement(&mut self, written: &'a ast::If) -> Built {
-        let (condition, inner) = self.controlling(|it| it.expect(&written.condition, &Type::Bool));
+    pub(super) fn if_statement(&mut self, written: &'a ast::If) -> CheckedStmt {
+        let (condition, inner) =
+            self.controlling(|this| this.expect(&written.condition, &Type::Bool));
         let (then, after_then) = self.branch(inner, &written.then);
         let otherwise = written.otherwise.as_ref().map(|otherwise| {
             self.at(inner, |this| match otherwise {
                 Else::Block(block) => this.block(block),
                 Else::If { span, statement } => {
-                    let built = this.if_statement(statement);
-                    let statements = this.finish_statement(*span, built).into_iter().collect();
+                    let checked = this.if_statement(statement);
+                    let statements = this.finish_statement(*span, checked).into_iter().collect();
                     Block { span: *span, statements }
                 }
             })
@@ -33,27 +33,31 @@ impl<'a> Checker<'a> {
         self.optional(|this| this.at(position, |this| this.block(block)))
     }
 
-    pub(super) fn switch(&mut self, written: &'a ast::Switch) -> Built {
+    pub(super) fn switch(&mut self, written: &'a ast::Switch) -> CheckedStmt {
         let ((subject, values), inner) = self.controlling(|this| {
             let subject = this.scalar(&written.subject);
             let subject = subject.and_then(|subject| this.comparable(subject));
             let ty = subject.as_ref().map(|subject| &subject.ty);
             let values = written.cases.iter().map(|case| {
-                all(case.values.iter().map(|it| this.optional(|this| this.expect_known(it, ty)).0))
+                all(case
+                    .values
+                    .iter()
+                    .map(|value| this.optional(|this| this.expect_known(value, ty)).0))
             });
             let values = all(values);
             (subject, values)
         });
         let (blocks, after): (Vec<_>, Vec<_>) =
             written.cases.iter().map(|case| self.branch(inner, &case.block)).unzip();
-        let default = written.default.as_ref().map(|it| self.at(inner, |this| this.block(it)));
+        let default =
+            written.default.as_ref().map(|block| self.at(inner, |this| this.block(block)));
         after.into_iter().for_each(|after| self.context.assignments.unassigned |= after);
         let cases = values?.into_iter().zip(blocks);
         let cases = cases.map(|(values, block)| SwitchCase { values, block }).collect();
         Some((StmtKind::Switch { subject: subject?, cases, default }, inner.ghost_code.is_some()))
     }
 
-    pub(super) fn while_loop(&mut self, written: &'a ast::While) -> Built {
+    pub(super) fn while_loop(&mut self, written: &'a ast::While) -> CheckedStmt {
         let (invariants, variant, (guard, inner)) = self.at(self.entering_loop(), |this| {
             let (invariants, variant) =
                 (this.invariants(&written.clauses), this.variant(&written.clauses));
@@ -68,7 +72,7 @@ impl<'a> Checker<'a> {
         Some((StmtKind::Loop(Box::new(looped)), inner.ghost_code.is_some()))
     }
 
-    pub(super) fn for_loop(&mut self, written: &'a ast::For) -> Built {
+    pub(super) fn for_loop(&mut self, written: &'a ast::For) -> CheckedStmt {
         let ([low, high, step], inner) = self.controlling(|this| {
             [Some(&written.low), Some(&written.high), written.step.as_ref()]
                 .map(|bound| bound.map(|bound| this.expect(bound, &Type::Int)))
@@ -99,9 +103,9 @@ impl<'a> Checker<'a> {
     }
 
     fn invariants(&mut self, clauses: &'a [ast::Clause]) -> Vec<Clause> {
-        let invariant = |clause: &'a ast::Clause| match &clause.kind {
-            ClauseKind::Invariant(condition) => self.clause(clause.span, condition),
-            _ => None,
+        let invariant = |clause: &'a ast::Clause| {
+            let ClauseKind::Invariant(condition) = &clause.kind else { return None };
+            self.clause(clause.span, condition)
         };
         clauses.iter().filter_map(invariant).collect()
     }
@@ -114,7 +118,7 @@ impl<'a> Checker<'a> {
         (body, replace(&mut self.context.assignments.at_breaks, outer_breaks))
     }
 
-    pub(super) fn jump(&mut self, span: Span, kind: StmtKind, keyword: &str) -> Built {
+    pub(super) fn jump(&mut self, span: Span, kind: StmtKind, keyword: &str) -> CheckedStmt {
         let (position, is_return) = (self.position(), matches!(kind, StmtKind::Return));
         let error = |problem| Diagnostic::error(span, format!("`{keyword}` {problem}"));
         match if is_return { position.before_exit } else { position.before_loop } {

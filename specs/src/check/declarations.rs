@@ -1,9 +1,8 @@
 //! Declarations of variables, constants and arrays.
 
-use super::names::Meaning;
-use super::report::counted;
-use super::statements::Built;
-use super::{Checker, all};
+use super::checker::{CheckedStmt, Checker, all};
+use super::errors::counted;
+use super::meaning::Meaning;
 use crate::Diagnostic;
 use crate::program::{Expr, Role, StmtKind, Type};
 use crate::syntax::ast::{self, Element, Literal, Name};
@@ -18,7 +17,7 @@ struct Rows<'t> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn variable_declaration(&mut self, written: &'a ast::Variable) -> Built {
+    pub(super) fn variable_declaration(&mut self, written: &'a ast::Variable) -> CheckedStmt {
         let is_ghost = written.is_ghost || self.is_ghost_code();
         let (ty, value) = self.initial_value(written, is_ghost);
         let role = if written.is_constant { Role::Constant } else { Role::Variable };
@@ -65,7 +64,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn array_declaration(&mut self, array: &'a ast::Array) -> Built {
+    pub(super) fn array_declaration(&mut self, array: &'a ast::Array) -> CheckedStmt {
         let is_ghost = array.is_ghost || self.is_ghost_code();
         let dimensions = array.lengths.len();
         let ty = self.array_type(&array.name, &array.element, dimensions);

@@ -1,17 +1,13 @@
 //! Expressions, other than operators and calls.
 
-use super::context::{Barrier, Position, Time};
-use super::ghost::Ghost;
-use super::names::{Meaning, Usage};
+use super::checker::{Checker, Typed, all};
+use super::context::{Barrier, Ghost, Position, Time};
+use super::errors::mismatch;
+use super::meaning::{Meaning, Usage};
 use super::places::split_subscripts;
-use super::types::mismatch;
-use super::{Checker, all};
 use crate::program::{Binding, Block, Expr, ExprKind, Quantifier, RoutineId, RoutineKind, Type};
 use crate::syntax::ast::{self, Domain, Name};
 use crate::{Diagnostic, Span};
-
-/// An expression without its span.
-pub(super) type Typed = Option<(ExprKind, Type)>;
 
 impl<'a> Checker<'a> {
     pub(super) fn expression(&mut self, expr: &'a ast::Expr) -> Option<Expr> {
@@ -22,7 +18,9 @@ impl<'a> Checker<'a> {
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::String(value) => Some((ExprKind::String(value.clone()), Type::String)),
             Written::Name(name) => {
-                return self.resolve(name, Usage::Value).and_then(|it| self.value_of(name, it));
+                return self
+                    .resolve(name, Usage::Value)
+                    .and_then(|meaning| self.value_of(name, meaning));
             }
             Written::Paren(inner) => return self.expression(inner),
             Written::Negate(operand) => self.prefix(ExprKind::Negate, operand, Type::Int),
@@ -39,7 +37,9 @@ impl<'a> Checker<'a> {
             Written::Let { name, value, body } => self.let_in(name, value, body),
             Written::Quantified { quantifier, bindings, body } => {
                 let position = self.position().pure("a quantifier");
-                self.at(position, |it| it.scoped(|it| it.quantified(*quantifier, bindings, body)))
+                self.at(position, |this| {
+                    this.scoped(|this| this.quantified(*quantifier, bindings, body))
+                })
             }
             Written::Index { .. } => self.element(expr),
             Written::Update { array, subscript, value } => self.update(array, subscript, value),
@@ -107,12 +107,12 @@ impl<'a> Checker<'a> {
     }
 
     fn let_in(&mut self, name: &'a Name, value: &'a ast::Expr, body: &'a ast::Expr) -> Typed {
-        let (value, traits) = self.observe(|this| this.expression(value));
-        self.context.traits.include(traits);
+        let (value, properties) = self.observe(|this| this.expression(value));
+        self.context.properties.include(properties);
         let (variable, body) = self.scoped(|this| {
             let variable = this.bind(name, value.as_ref().map(|value| value.ty.clone()));
             // Statements in the body, under `do`, must not take it for a real constant.
-            this.program.variables[variable.0 as usize].is_ghost |= traits.ghost.is_some();
+            this.program.variables[variable.0 as usize].is_ghost |= properties.ghost.is_some();
             (variable, this.expression(body))
         });
         let (value, body) = (Box::new(value?), Box::new(body?));

@@ -2,58 +2,39 @@
 
 use std::mem::take;
 
-use super::Checker;
-use super::context::{Barrier, Position};
+use super::checker::Checker;
+use super::context::{Barrier, Ghost, Position, Properties};
+use super::errors::because_of;
 use crate::program::{Expr, Type};
 use crate::syntax::ast;
 use crate::{Diagnostic, Span};
 
-/// The first part of an expression that is ghost, and the first that has an effect.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Traits {
-    pub(super) ghost: Option<(Span, Ghost)>,
-    effect: Option<(Span, &'static str)>,
-}
-
-impl Traits {
-    pub(super) fn include(&mut self, later: Self) {
-        *self = Self { ghost: self.ghost.or(later.ghost), effect: self.effect.or(later.effect) };
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Ghost {
-    /// A variable or constant, with the name in its declaration.
-    Name(Span),
-    Function(Span),
-    /// One of the forms of annotations.
-    Form(&'static str),
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn note_ghost(&mut self, span: Span, ghost: Ghost) {
-        self.context.traits.ghost.get_or_insert((span, ghost));
+        self.context.properties.ghost.get_or_insert((span, ghost));
     }
 
     pub(super) fn note_effect(&mut self, span: Span, effect: &'static str) {
         match self.position().pure_part {
             Some(part) => self.report(misplaced_effect(span, effect, part)),
-            None => _ = self.context.traits.effect.get_or_insert((span, effect)),
+            None => _ = self.context.properties.effect.get_or_insert((span, effect)),
         }
     }
 
-    /// Keeps the traits of what `check` reads apart from those of the enclosing expression.
-    pub(super) fn observe<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Traits) {
-        let outer = take(&mut self.context.traits);
+    /// Keeps the properties of what `check` reads apart from those of the enclosing expression.
+    pub(super) fn observe<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Properties) {
+        let outer = take(&mut self.context.properties);
         let result = check(self);
-        (result, std::mem::replace(&mut self.context.traits, outer))
+        (result, std::mem::replace(&mut self.context.properties, outer))
     }
 
     /// Checks expressions whose values reach `sink`, a part of the real program.
     pub(super) fn real<T>(&mut self, sink: &str, check: impl FnOnce(&mut Self) -> T) -> T {
-        let (result, traits) = self.observe(check);
+        let (result, properties) = self.observe(check);
         // Where effects are forbidden, the sink itself is the error.
-        if let Some((span, ghost)) = traits.ghost.filter(|_| self.position().pure_part.is_none()) {
+        if let Some((span, ghost)) =
+            properties.ghost.filter(|_| self.position().pure_part.is_none())
+        {
             self.report_leak(span, ghost, sink);
         }
         result
@@ -92,12 +73,12 @@ impl<'a> Checker<'a> {
 
     /// Checks what a branch or loop depends on. Returns also the position of the code that it rules.
     pub(super) fn controlling<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Position) {
-        let (result, traits) = self.observe(check);
+        let (result, properties) = self.observe(check);
         let outer = self.position();
-        let Some((cause, _)) = traits.ghost.filter(|_| outer.ghost_code.is_none()) else {
+        let Some((cause, _)) = properties.ghost.filter(|_| outer.ghost_code.is_none()) else {
             return (result, outer);
         };
-        if let Some((span, effect)) = traits.effect {
+        if let Some((span, effect)) = properties.effect {
             self.report(because_of(cause, misplaced_effect(span, effect, "ghost code")));
         }
         let inner = outer.pure("ghost code").behind(Barrier::Ghost(cause));
@@ -115,10 +96,6 @@ impl<'a> Checker<'a> {
             self.report(because_of(cause, error));
         }
     }
-}
-
-pub(super) fn because_of(cause: Span, error: Diagnostic) -> Diagnostic {
-    error.with_label(cause, "this is ghost, and so is the code under it")
 }
 
 fn misplaced_effect(span: Span, effect: &str, part: &str) -> Diagnostic {

@@ -1,41 +1,43 @@
 //! The static rules: from syntax trees to a [`Program`], or to every error in them.
 //!
-//! `survey` settles what the order of the top level leaves open. One pass then resolves names,
-//! checks types and builds the program. `uses` and `writes` follow calls to any depth.
+//! `dependencies` settles what the order of the top level leaves open. One pass then resolves
+//! names, checks types and builds the program. `uses` and `writes` follow calls to any depth.
 //!
-//! A method that returns `None` has reported an error, or has met the trace of an earlier one.
+//! `checker` holds the state, and the modules that it imports hold only data. The others are rules,
+//! as methods of `Checker`. One that returns `None` has reported an error, or has met the trace of
+//! an earlier one.
 
 mod alternatives;
-mod assigned;
+mod assignments;
 mod builtins;
 mod calls;
+mod checker;
 mod context;
 mod control;
 mod declarations;
+mod dependencies;
+mod errors;
 mod expressions;
+mod files;
 mod ghost;
-mod graph;
+mod meaning;
 mod names;
 mod operators;
+mod out_parameters;
+mod overlaps;
 mod places;
-mod report;
 mod routines;
 mod scopes;
 mod statements;
-mod survey;
 mod top_level;
 mod types;
 mod uses;
 mod writes;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::program::{Program, RoutineId, VarId};
-use crate::{Diagnostic, Includes, Input, Loaded, Severity, Sources, Span, load};
-use context::Context;
-use scopes::Scopes;
-use top_level::TopLevel;
-use uses::Uses;
+use crate::program::Program;
+use crate::{Diagnostic, Includes, Input, Sources, Span, load};
+use checker::Checker;
+use errors::is_error;
 
 /// What is known of a file, and of all that it includes, without a proof.
 #[derive(Clone, Debug)]
@@ -68,68 +70,9 @@ pub fn check(root: Input, includes: &dyn Includes) -> Checked {
     }
     occurrences.sort_unstable();
     occurrences.dedup();
-    let mut diagnostics = report::arrange(diagnostics, &loaded.sources);
+    let mut diagnostics = errors::arrange(diagnostics, &loaded.sources);
     if let Some(program) = &program {
         diagnostics.extend(crate::lint::warnings(program, &loaded.sources, &occurrences));
     }
     Checked { sources: loaded.sources, diagnostics, program, occurrences }
-}
-
-fn is_error(diagnostic: &Diagnostic) -> bool {
-    diagnostic.severity == Severity::Error
-}
-
-struct Checker<'a> {
-    loaded: &'a Loaded,
-    program: Program,
-    top_level: TopLevel<'a>,
-    scopes: Scopes<'a>,
-    context: Context,
-    /// Variables whose type is in error, so that the one in `program` means nothing.
-    untyped: FxHashSet<VarId>,
-    /// Why a procedure cannot be a value, for those that cannot.
-    not_values: FxHashMap<RoutineId, &'static str>,
-    uses: Uses,
-    /// The words in text that the parser skipped.
-    skipped_words: FxHashSet<&'a str>,
-    /// The first code that was left out of `program`.
-    lost_code: Option<Span>,
-    diagnostics: Vec<Diagnostic>,
-    occurrences: Vec<(Span, Span)>,
-}
-
-impl<'a> Checker<'a> {
-    fn new(loaded: &'a Loaded, diagnostics: Vec<Diagnostic>) -> Self {
-        let main = RoutineId(0);
-        let skipped = loaded.files.iter().flat_map(|file| &file.skipped);
-        let is_separator = |c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_');
-        let words = skipped.flat_map(|&span| loaded.sources.text(span).split(is_separator));
-        Self {
-            loaded,
-            program: Program {
-                routines: Vec::new(),
-                variables: Vec::new(),
-                loop_writes: Vec::new(),
-                main,
-                constants: Vec::new(),
-            },
-            top_level: TopLevel::default(),
-            scopes: Scopes::default(),
-            context: Context::new(main),
-            untyped: FxHashSet::default(),
-            not_values: FxHashMap::default(),
-            uses: Uses::default(),
-            skipped_words: words.collect(),
-            lost_code: None,
-            diagnostics,
-            occurrences: Vec::new(),
-        }
-    }
-}
-
-/// Like `collect`, but it checks the parts after a wrong one too.
-fn all<T>(parts: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
-    let mut is_whole = true;
-    let parts = parts.into_iter().inspect(|part| is_whole &= part.is_some()).flatten().collect();
-    is_whole.then_some(parts)
 }

@@ -1,29 +1,12 @@
 //! Declaring names, and finding what they mean.
 
-use super::Checker;
-use super::builtins::Predeclared;
-use super::report::with_any_help;
-use crate::program::{Role, RoutineId, RoutineKind, Type, VarId, Variable};
+use super::checker::Checker;
+use super::errors::{declared_twice, noun, with_any_help};
+use super::meaning::{Meaning, Predeclared, Usage};
+use super::top_level::DeclarationId;
+use crate::Diagnostic;
+use crate::program::{Role, Type, VarId, Variable};
 use crate::syntax::ast::Name;
-use crate::{Diagnostic, Span};
-
-#[derive(Clone)]
-pub(super) enum Meaning {
-    Variable(VarId),
-    Routine(RoutineId),
-    Type(Type),
-    Predeclared(Predeclared),
-    /// Its declaration is in error.
-    Unknown,
-}
-
-/// How a name is used.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Usage {
-    Value,
-    Callee,
-    Type,
-}
 
 impl<'a> Checker<'a> {
     pub(super) fn new_variable(
@@ -67,7 +50,7 @@ impl<'a> Checker<'a> {
         let (declaration, meaning) = if let Some((span, meaning)) = self.scopes.find(&name.text) {
             (span, meaning.clone())
         } else if let Some(found) = self.top_level.find(name, usage) {
-            let span = self.top_level.declarations[found].name.span;
+            let span = self.top_level[found].name.span;
             (span, self.top_level_meaning(found, name).unwrap_or(Meaning::Unknown))
         } else if let Some(predeclared) = Predeclared::named(&name.text) {
             return Some(Meaning::Predeclared(predeclared));
@@ -79,8 +62,8 @@ impl<'a> Checker<'a> {
         Some(meaning).filter(|meaning| !matches!(meaning, Meaning::Unknown))
     }
 
-    fn top_level_meaning(&mut self, found: usize, name: &Name) -> Option<Meaning> {
-        let declaration = &self.top_level.declarations[found];
+    fn top_level_meaning(&mut self, found: DeclarationId, name: &Name) -> Option<Meaning> {
+        let declaration = &self.top_level[found];
         let (text, span) = (&name.text, declaration.name.span);
         let error = match (&declaration.meaning, declaration.obstacle) {
             (Some(Meaning::Unknown), _) => return None,
@@ -92,7 +75,8 @@ impl<'a> Checker<'a> {
             }
             (Some(meaning), _) => return Some(meaning.clone()),
             (None, obstacle) => {
-                let note = obstacle.map(|it| format!(", and not earlier, as its value {it}"));
+                let note =
+                    obstacle.map(|obstacle| format!(", and not earlier, as its value {obstacle}"));
                 Diagnostic::error(name.span, format!("`{text}` is used before its declaration"))
                     .with_label(span, format!("declared here{}", note.unwrap_or_default()))
             }
@@ -149,21 +133,6 @@ impl<'a> Checker<'a> {
             None => error,
         }
     }
-}
-
-pub(super) fn noun(kind: RoutineKind) -> &'static str {
-    match kind {
-        RoutineKind::Procedure { .. } => "a procedure",
-        RoutineKind::Lemma => "a lemma",
-        RoutineKind::Function { .. } => "a function",
-        RoutineKind::Constant => "a constant",
-        RoutineKind::Program => "the program",
-    }
-}
-
-pub(super) fn declared_twice(name: &Name, earlier: Span) -> Diagnostic {
-    Diagnostic::error(name.span, format!("`{}` is declared twice", name.text))
-        .with_label(earlier, "first declared here")
 }
 
 /// What to write for a name that other languages have.

@@ -1,8 +1,7 @@
 //! Prefix and infix operators.
 
-use super::expressions::Typed;
-use super::ghost::Ghost;
-use super::{Checker, all};
+use super::checker::{Checker, Typed, all};
+use super::context::Ghost;
 use crate::program::{Arithmetic, Comparison, Connective, Expr, ExprKind, Operator, Type};
 use crate::syntax::ast;
 use crate::{Diagnostic, Span};
@@ -78,6 +77,7 @@ impl<'a> Checker<'a> {
         places: impl IntoIterator<Item = &'a ast::Expr>,
         user: &str,
     ) -> Option<ExprKind> {
-        all(places.into_iter().map(|it| Some(self.reference(it, user)?.0))).map(ExprKind::Disjoint)
+        all(places.into_iter().map(|place| Some(self.reference(place, user)?.0)))
+            .map(ExprKind::Disjoint)
     }
 }

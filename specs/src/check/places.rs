@@ -1,10 +1,9 @@
 //! Variables: who may see them, who may write them, and the places within them.
 
-use super::ghost::Ghost;
-use super::names::{Meaning, Usage, noun};
-use super::report::{counted, with_any_help};
-use super::types::mismatch;
-use super::{Checker, all};
+use super::checker::{Checker, all};
+use super::context::Ghost;
+use super::errors::{counted, mismatch, noun, with_any_help};
+use super::meaning::Usage;
 use crate::program::{Expr, ExprKind, Reference, Role, RoutineKind, Type, VarId};
 use crate::syntax::ast::{self, Name};
 use crate::{Diagnostic, Span};
@@ -23,12 +22,10 @@ pub(super) fn split_subscripts(mut expr: &ast::Expr) -> (&ast::Expr, Vec<&ast::E
 impl<'a> Checker<'a> {
     /// A whole-file constant is given as its `result`.
     pub(super) fn variable_named(&mut self, name: &Name) -> Option<VarId> {
-        match self.resolve(name, Usage::Value)? {
-            Meaning::Variable(variable) => Some(variable),
-            Meaning::Routine(id) if self.program[id].kind == RoutineKind::Constant => {
-                self.program[id].result
-            }
-            other => self.misused(name, &other, "a variable"),
+        let meaning = self.resolve(name, Usage::Value)?;
+        match meaning.routine().map(|id| &self.program[id]) {
+            Some(constant) if constant.kind == RoutineKind::Constant => constant.result,
+            _ => meaning.variable().or_else(|| self.misused(name, &meaning, "a variable")),
         }
     }
 
@@ -82,7 +79,8 @@ impl<'a> Checker<'a> {
             _ if declared.owner != routine && self.program[routine].kind == RoutineKind::Lemma => {
                 ("a lemma only reads the variables outside it", None)
             }
-            _ => return,
+            Role::Variable | Role::ValueParameter | Role::Out => return,
+            Role::Reference | Role::ConstantReference => return,
         };
         let name = format!("`{}`", self.loaded.sources.text(declared.span));
         let error =
@@ -140,16 +138,17 @@ impl<'a> Checker<'a> {
         let ast::ExprKind::Name(name) = &base.kind else {
             self.observe(|this| this.expression(expr)).0?;
             let message = format!("{user} needs a variable, an array or an array's element");
-            let what = match base.kind {
-                ast::ExprKind::Field { .. } => "a field is not a location of its own",
-                _ => "this is a value, with no location",
+            let what = if let ast::ExprKind::Field { .. } = base.kind {
+                "a field is not a location of its own"
+            } else {
+                "this is a value, with no location"
             };
             return self.fail(Diagnostic::error(expr.span, message).saying(what));
         };
         let variable = self.variable_named(name);
         let is_usable = variable.is_some_and(|variable| self.mention(variable, name));
         let selected =
-            self.subscripts(expr.span, variable.and_then(|it| self.type_of(it)), &written);
+            self.subscripts(expr.span, variable.and_then(|id| self.type_of(id)), &written);
         let (subscripts, ty) = selected.filter(|_| is_usable)?;
         Some((Reference { span: expr.span, variable: variable?, subscripts }, ty))
     }

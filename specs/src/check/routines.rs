@@ -2,11 +2,12 @@
 
 use std::mem::replace;
 
-use super::alternatives::Overlaps;
+use super::checker::{Checker, all};
 use super::context::{Context, Position, Time};
-use super::names::{Meaning, Usage, noun};
+use super::errors::noun;
+use super::meaning::{Meaning, Usage};
+use super::overlaps::Overlaps;
 use super::types::role_of;
-use super::{Checker, all};
 use crate::program::{
     Block, Clause, Code, Role, Routine, RoutineId, RoutineKind, Type, VarId, Variant,
 };
@@ -43,7 +44,7 @@ pub(super) fn routine_without_code(
 
 impl<'a> Checker<'a> {
     pub(super) fn routine_mut(&mut self, id: RoutineId) -> &mut Routine {
-        &mut self.program.routines[id.0 as usize]
+        &mut self.program.routines[id.index()]
     }
 
     /// Reads as much as a caller needs. A nested function's `ghost` is settled with its body.
@@ -64,11 +65,13 @@ impl<'a> Checker<'a> {
         let outer = replace(&mut self.context.routine, id);
         let mut routine = routine_without_code(&written.name, written.header, span, kind);
         routine.parent = (!self.scopes.is_top_level()).then_some(outer);
-        routine.parameters = written.parameters.iter().map(|it| self.parameter(it, kind)).collect();
+        routine.parameters =
+            written.parameters.iter().map(|parameter| self.parameter(parameter, kind)).collect();
         routine.result = self.result_variable(written);
         self.context.routine = outer;
 
-        let mut references = written.parameters.iter().filter(|it| role_of(it.mode).is_reference());
+        let mut references =
+            written.parameters.iter().filter(|parameter| role_of(parameter.mode).is_reference());
         if let Some(extra) = references.nth(MAX_REFERENCES) {
             let message = format!("a procedure has at most {MAX_REFERENCES} reference parameters");
             self.report(Diagnostic::error(extra.span, message));
@@ -113,7 +116,7 @@ impl<'a> Checker<'a> {
                 }
                 Some(self.new_variable(name, ty, Role::Variable, false))
             }
-            _ => None,
+            ast::RoutineKind::Procedure { .. } | ast::RoutineKind::Lemma { .. } => None,
         }
     }
 
@@ -122,7 +125,7 @@ impl<'a> Checker<'a> {
             ast::RoutineKind::Procedure { imports, .. } => {
                 imports.iter().map(|name| (name, self.import(name))).collect()
             }
-            _ => Vec::new(),
+            ast::RoutineKind::Function { .. } | ast::RoutineKind::Lemma { .. } => Vec::new(),
         };
         let hidden = self.context.overlaps.hidden_names();
         let inner = Context {
@@ -139,7 +142,7 @@ impl<'a> Checker<'a> {
         }
         for (name, import) in imports {
             self.declare(name, import.map_or(Meaning::Unknown, Meaning::Variable));
-            if let Some(import) = import.filter(|&it| self.context.imports.insert(it)) {
+            if let Some(import) = import.filter(|&import| self.context.imports.insert(import)) {
                 self.routine_mut(id).imports.push(import);
             }
         }
@@ -158,13 +161,10 @@ impl<'a> Checker<'a> {
 
     fn import(&mut self, name: &Name) -> Option<VarId> {
         let meaning = self.resolve(name, Usage::Value)?;
-        let variable = match meaning {
-            Meaning::Variable(variable) if !self.program[variable].role.is_constant() => variable,
-            _ => {
-                let error = self.misuse(name, &meaning, "a variable that can be imported");
-                self.report(error.with_help("remove it: only variables need an import"));
-                return None;
-            }
+        let is_importable = |&variable: &VarId| !self.program[variable].role.is_constant();
+        let Some(variable) = meaning.variable().filter(is_importable) else {
+            let error = self.misuse(name, &meaning, "a variable that can be imported");
+            return self.fail(error.with_help("remove it: only variables need an import"));
         };
         if self.program[variable].role.is_reference() {
             let message = format!("the reference parameter `{}` cannot be imported", name.text);
@@ -182,11 +182,13 @@ impl<'a> Checker<'a> {
         for clause in clauses {
             match &clause.kind {
                 ClauseKind::Requires(condition) => {
-                    let clause = self.at(entry("requires"), |it| it.clause(clause.span, condition));
+                    let clause =
+                        self.at(entry("requires"), |this| this.clause(clause.span, condition));
                     self.routine_mut(id).requires.extend(clause);
                 }
                 ClauseKind::Modifies(names) => self.modifies(id, clause.span, names),
-                _ => {}
+                ClauseKind::Ensures(_) | ClauseKind::Variant(_) => {}
+                ClauseKind::Invariant(_) | ClauseKind::Error => {}
             }
         }
         self.routine_mut(id).variant = self.at(entry("variant"), |this| this.variant(clauses));
@@ -196,7 +198,7 @@ impl<'a> Checker<'a> {
         self.scopes.open();
         if let (RoutineKind::Function { .. }, Some(result)) =
             (self.program[id].kind, self.program[id].result)
-            && !written.parameters.iter().any(|it| it.name.text == "result")
+            && !written.parameters.iter().any(|parameter| parameter.name.text == "result")
         {
             self.scopes.declare_text("result", written.name.span, Meaning::Variable(result));
         }
@@ -220,7 +222,7 @@ impl<'a> Checker<'a> {
         let mut variant: Option<Variant> = None;
         for clause in clauses {
             let ClauseKind::Variant(written) = &clause.kind else { continue };
-            let components = all(written.iter().map(|it| self.annotation(it, &Type::Int)));
+            let components = all(written.iter().map(|term| self.annotation(term, &Type::Int)));
             let joined = variant.get_or_insert(Variant { span: clause.span, components: vec![] });
             joined.span = joined.span.to(clause.span);
             joined.components.extend(self.or_lost(clause.span, components).unwrap_or_default());
@@ -230,11 +232,6 @@ impl<'a> Checker<'a> {
 
     fn modifies(&mut self, id: RoutineId, span: Span, names: &[Name]) {
         let routine = self.routine_mut(id);
-        if !matches!(routine.kind, RoutineKind::Procedure { .. }) {
-            let message =
-                format!("{} changes nothing, so it has no `modifies`", noun(routine.kind));
-            return self.report(Diagnostic::error(span, message));
-        }
         routine.modifies = Some(routine.modifies.unwrap_or(span).to(span));
         for name in names {
             let Some(variable) = self.shared_name(name, "`modifies`") else { continue };
@@ -252,8 +249,17 @@ impl<'a> Checker<'a> {
             ast::RoutineKind::Function { body, .. } => {
                 let ty = self.program[id].result.and_then(|result| self.type_of(result));
                 self.context.position = Position::default().pure("a function");
-                let (value, traits) = self.observe(|this| this.expect_known(body, ty.as_ref()));
-                if traits.ghost.is_some() {
+                let (value, properties) = self.observe(|this| this.expect_known(body, ty.as_ref()));
+                if properties.ghost.is_some() {
+                    // Real code that was checked earlier may call it.
+                    if let Routine {
+                        parent: None,
+                        kind: RoutineKind::Function { ghost: false },
+                        ..
+                    } = self.program[id]
+                    {
+                        self.lost_code.get_or_insert(body.span);
+                    }
                     self.routine_mut(id).kind = RoutineKind::Function { ghost: true };
                 }
                 self.or_lost(body.span, value).map(Code::Value)
@@ -312,7 +318,7 @@ fn why_not_a_value(routine: &ast::Routine) -> Option<&'static str> {
     let reasons = [
         (!imports.is_empty(), "it imports variables"),
         (result.is_some(), "it has a result"),
-        (routine.parameters.iter().any(|it| it.dimensions > 0), "it takes an array"),
+        (routine.parameters.iter().any(|parameter| parameter.dimensions > 0), "it takes an array"),
     ];
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
 }

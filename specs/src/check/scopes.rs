@@ -11,7 +11,7 @@ struct Entry<T> {
     meaning: T,
 }
 
-pub(super) struct Scopes<'a, T = super::names::Meaning> {
+pub(super) struct Scopes<'a, T> {
     /// Innermost last.
     entries: FxHashMap<&'a str, Vec<Entry<T>>>,
     /// For each open scope, what it declares.
@@ -48,7 +48,7 @@ impl<'a, T> Scopes<'a, T> {
         let depth = self.open.len();
         self.open.last_mut()?.push(name);
         let entries = self.entries.entry(name).or_default();
-        let earlier = entries.last().filter(|it| it.depth == depth).map(|it| it.span);
+        let earlier = entries.last().filter(|entry| entry.depth == depth).map(|entry| entry.span);
         entries.push(Entry { depth, span, meaning });
         earlier
     }

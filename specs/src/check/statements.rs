@@ -1,13 +1,10 @@
 //! Blocks, and the statements that do not branch.
 
-use super::types::mismatch;
-use super::{Checker, all};
+use super::checker::{CheckedStmt, Checker, all};
+use super::errors::mismatch;
 use crate::program::{Block, Expr, Place, Reference, Stmt, StmtKind, Type};
 use crate::syntax::ast::{self, Item, ItemKind, Name, Selector};
 use crate::{Diagnostic, Span};
-
-/// A statement, and whether it is ghost by its own nature.
-pub(super) type Built = Option<(StmtKind, bool)>;
 
 impl<'a> Checker<'a> {
     pub(super) fn block(&mut self, block: &'a ast::Block) -> Block {
@@ -21,7 +18,7 @@ impl<'a> Checker<'a> {
     fn statement(&mut self, item: &'a Item) -> Option<Stmt> {
         let span = item.span;
         let plain = |kind| (kind, false);
-        let built = match &item.kind {
+        let checked = match &item.kind {
             ItemKind::Skip | ItemKind::Include { .. } => return None,
             ItemKind::Type { name, definition } => {
                 self.declare_type(name, definition);
@@ -35,7 +32,7 @@ impl<'a> Checker<'a> {
                 Some(plain(StmtKind::DeclareRoutine(id)))
             }
             ItemKind::Assign { place, value } => self.assignment(place, value),
-            ItemKind::Call { call, .. } => self.call_statement(call),
+            ItemKind::Call(call) => self.call_statement(call),
             ItemKind::Block(block) => Some(plain(StmtKind::Block(self.block(block)))),
             ItemKind::If(statement) => self.if_statement(statement),
             ItemKind::While(statement) => self.while_loop(statement),
@@ -44,11 +41,11 @@ impl<'a> Checker<'a> {
             ItemKind::Break => self.jump(span, StmtKind::Break, "break"),
             ItemKind::Continue => self.jump(span, StmtKind::Continue, "continue"),
             ItemKind::Return => self.jump(span, StmtKind::Return, "return"),
-            ItemKind::Assert(it) => {
-                self.annotation(it, &Type::Bool).map(StmtKind::Assert).map(plain)
+            ItemKind::Assert(condition) => {
+                self.annotation(condition, &Type::Bool).map(StmtKind::Assert).map(plain)
             }
-            ItemKind::Assume(it) => {
-                self.annotation(it, &Type::Bool).map(StmtKind::Assume).map(plain)
+            ItemKind::Assume(condition) => {
+                self.annotation(condition, &Type::Bool).map(StmtKind::Assume).map(plain)
             }
             ItemKind::Havoc(names) => self.havoc(names),
             ItemKind::Fail(message) => {
@@ -65,15 +62,15 @@ impl<'a> Checker<'a> {
                 None
             }
         };
-        self.finish_statement(span, built)
+        self.finish_statement(span, checked)
     }
 
-    pub(super) fn finish_statement(&mut self, span: Span, built: Built) -> Option<Stmt> {
-        let (kind, is_ghost) = self.or_lost(span, built)?;
+    pub(super) fn finish_statement(&mut self, span: Span, checked: CheckedStmt) -> Option<Stmt> {
+        let (kind, is_ghost) = self.or_lost(span, checked)?;
         Some(Stmt { span, is_ghost: is_ghost || self.is_ghost_code(), kind })
     }
 
-    fn assignment(&mut self, place: &'a ast::Place, value: &'a ast::Expr) -> Built {
+    fn assignment(&mut self, place: &'a ast::Place, value: &'a ast::Expr) -> CheckedStmt {
         let variable = self.written_variable(&place.name);
         // An unknown target may be ghost or real, so neither rule applies.
         let Some(variable) = variable else {
@@ -131,7 +128,7 @@ impl<'a> Checker<'a> {
         Some((subscripts, fields, ty))
     }
 
-    fn havoc(&mut self, names: &[Name]) -> Built {
+    fn havoc(&mut self, names: &[Name]) -> CheckedStmt {
         let variables = all(names.iter().map(|name| {
             let variable = self.written_variable(name)?;
             self.context.assignments.assign(variable);
@@ -147,7 +144,9 @@ impl<'a> Checker<'a> {
         let value = self.real("the output", |this| this.expression(expr))?;
         match value.ty {
             Type::Int | Type::Bool | Type::String => Some(value),
-            _ => self.fail(mismatch(value.span, &value.ty, "`int`, `bool` or `string`")),
+            Type::Record(_) | Type::Procedure(_) | Type::Array { .. } => {
+                self.fail(mismatch(value.span, &value.ty, "`int`, `bool` or `string`"))
+            }
         }
     }
 }

@@ -1,16 +1,37 @@
-//! The declarations at the top level of every file, and the order in which they are checked.
+//! The declarations at the top level of every file.
+
+use std::fmt;
+use std::ops::{Index, IndexMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Checker;
-use super::builtins::Predeclared;
-use super::context::Context;
-use super::names::{Meaning, Usage, declared_twice};
-use super::routines::routine_without_code;
-use super::survey::{Obstacle, Survey};
-use crate::program::{Block, Code, RoutineId, RoutineKind};
+use super::errors::{declared_twice, not_includable};
+use super::meaning::{Meaning, Predeclared, Usage};
+use crate::graph::{Vertex, vertex};
 use crate::syntax::ast::{Item, ItemKind, Name};
 use crate::{Diagnostic, FileId, Loaded, Span};
+
+/// What keeps a top-level constant from being visible in the whole file.
+#[derive(Clone, Copy)]
+pub(super) enum Obstacle {
+    Global,
+    Effect,
+    Cycle,
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Global => "depends on a variable",
+            Self::Effect => "depends on a procedure call or `do`",
+            Self::Cycle => "depends on a circular definition",
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct DeclarationId(u32);
+vertex!(DeclarationId);
 
 pub(super) struct Declaration<'a> {
     pub(super) name: &'a Name,
@@ -25,9 +46,9 @@ pub(super) struct Declaration<'a> {
 #[derive(Default)]
 pub(super) struct TopLevel<'a> {
     /// Those of an included file stand in place of its first `include`.
-    pub(super) declarations: Vec<Declaration<'a>>,
-    by_name: FxHashMap<&'a str, Vec<usize>>,
-    by_span: FxHashMap<Span, usize>,
+    declarations: Vec<Declaration<'a>>,
+    by_name: FxHashMap<&'a str, Vec<DeclarationId>>,
+    by_span: FxHashMap<Span, DeclarationId>,
     /// For each file, itself and all that it includes.
     visible: FxHashMap<FileId, FxHashSet<FileId>>,
     /// An `include` failed, so any name may have been declared.
@@ -36,68 +57,71 @@ pub(super) struct TopLevel<'a> {
 
 impl Declaration<'_> {
     /// Whether the top-level statements declare it when they reach it.
-    fn is_statement(&self) -> bool {
-        match &self.item.kind {
-            ItemKind::Variable(variable) => !variable.is_constant || self.obstacle.is_some(),
-            kind => matches!(kind, ItemKind::Array(_)),
-        }
+    pub(super) fn is_statement(&self) -> bool {
+        let is_global = matches!(self.item.kind, ItemKind::Variable(_) | ItemKind::Array(_));
+        is_global && (!self.is_constant() || self.obstacle.is_some())
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        matches!(&self.item.kind, ItemKind::Variable(variable) if variable.is_constant)
+    }
+
+    pub(super) fn is_type(&self) -> bool {
+        matches!(self.item.kind, ItemKind::Type { .. })
     }
 }
 
 impl<'a> TopLevel<'a> {
-    fn add_file(&mut self, file: FileId, loaded: &'a Loaded, errors: &mut Vec<Diagnostic>) {
+    pub(super) fn ids(&self) -> impl ExactSizeIterator<Item = DeclarationId> + use<> {
+        (0..self.declarations.len()).map(DeclarationId::numbered)
+    }
+
+    pub(super) fn add_file(
+        &mut self,
+        file: FileId,
+        loaded: &'a Loaded,
+        errors: &mut Vec<Diagnostic>,
+    ) {
         let mut visible = FxHashSet::from_iter([file]);
         self.visible.insert(file, FxHashSet::default());
         for item in &loaded.file(file).items {
-            let name = match &item.kind {
-                ItemKind::Variable(variable) => &variable.name,
-                ItemKind::Array(array) => &array.name,
-                ItemKind::Routine(routine) => &routine.name,
-                ItemKind::Type { name, .. } => name,
-                ItemKind::Include { .. } => {
-                    let Some(&included) = loaded.includes.get(&item.span) else {
-                        self.lacks_a_file = true;
-                        continue;
-                    };
-                    if !self.visible.contains_key(&included) {
-                        self.add_file(included, loaded, errors);
-                    }
-                    visible.extend(&self.visible[&included]);
-                    continue;
+            if let Some(name) = item.declared_name() {
+                errors.extend(self.add(name, item, loaded.sources[file].is_standard));
+            } else if let Some(&included) = loaded.includes.get(&item.span) {
+                if !self.visible.contains_key(&included) {
+                    self.add_file(included, loaded, errors);
                 }
-                ItemKind::Error => continue,
-                _ => {
-                    errors.extend((file != FileId::ROOT).then(|| not_includable(item.span)));
-                    continue;
-                }
-            };
-            errors.extend(self.add(name, item, loaded.sources[file].is_standard));
+                visible.extend(&self.visible[&included]);
+            } else if let ItemKind::Include { .. } = item.kind {
+                self.lacks_a_file = true;
+            } else if file != FileId::ROOT && !matches!(item.kind, ItemKind::Error) {
+                errors.push(not_includable(item.span));
+            }
         }
         self.visible.insert(file, visible);
     }
 
     fn add(&mut self, name: &'a Name, item: &'a Item, is_standard: bool) -> Option<Diagnostic> {
-        let index = self.declarations.len();
+        let id = DeclarationId::numbered(self.declarations.len());
         let declaration = Declaration { name, item, is_standard, meaning: None, obstacle: None };
         self.declarations.push(declaration);
-        self.by_span.insert(name.span, index);
+        self.by_span.insert(name.span, id);
         let namesakes = self.by_name.entry(&name.text).or_default();
-        let mut earlier = namesakes.iter().map(|&it| &self.declarations[it]);
-        if let Some(clash) = earlier.find(|it| it.is_standard == is_standard) {
+        let mut earlier = namesakes.iter().map(|id| &self.declarations[id.number()]);
+        if let Some(clash) = earlier.find(|other| other.is_standard == is_standard) {
             return Some(declared_twice(name, clash.name.span));
         }
-        namesakes.insert(if is_standard { namesakes.len() } else { 0 }, index);
+        namesakes.insert(if is_standard { namesakes.len() } else { 0 }, id);
         None
     }
 
-    pub(super) fn find(&self, name: &Name, usage: Usage) -> Option<usize> {
+    pub(super) fn find(&self, name: &Name, usage: Usage) -> Option<DeclarationId> {
         let namesakes = self.by_name.get(name.text.as_str())?.iter().copied();
         let visible = &self.visible[&name.span.file];
-        let mut found =
-            namesakes.filter(|&it| visible.contains(&self.declarations[it].name.span.file));
+        let mut found = namesakes.filter(|&id| visible.contains(&self[id].name.span.file));
         let first = found.next()?;
         // In `var max = max(a, b)` and above it, the callee is still the function.
-        let item = self.declarations[first].item;
+        let item = self[first].item;
         let is_later_value = matches!(item.kind, ItemKind::Variable(_) | ItemKind::Array(_))
             && item.span.file == name.span.file
             && item.span.end > name.span.start;
@@ -108,7 +132,7 @@ impl<'a> TopLevel<'a> {
     }
 
     pub(super) fn anywhere(&self, name: &str) -> Option<Span> {
-        Some(self.declarations[*self.by_name.get(name)?.first()?].name.span)
+        Some(self[*self.by_name.get(name)?.first()?].name.span)
     }
 
     pub(super) fn names(&self, file: FileId) -> impl Iterator<Item = &'a str> {
@@ -118,101 +142,24 @@ impl<'a> TopLevel<'a> {
     }
 
     pub(super) fn declared_at(&self, name: Span) -> Option<&Declaration<'a>> {
-        self.by_span.get(&name).map(|&index| &self.declarations[index])
+        self.by_span.get(&name).map(|&id| &self[id])
     }
 
     pub(super) fn define(&mut self, name: &Name, meaning: Meaning) {
-        self.declarations[self.by_span[&name.span]].meaning = Some(meaning);
+        self.declarations[self.by_span[&name.span].number()].meaning = Some(meaning);
     }
 }
 
-impl<'a> Checker<'a> {
-    pub(super) fn check_files(&mut self) {
-        self.top_level.add_file(FileId::ROOT, self.loaded, &mut self.diagnostics);
-        let survey = Survey::new(&self.top_level);
-        for (declaration, &obstacle) in
-            self.top_level.declarations.iter_mut().zip(&survey.obstacles)
-        {
-            declaration.obstacle = obstacle;
-            if declaration.is_statement() && declaration.name.span.file != FileId::ROOT {
-                declaration.meaning = Some(Meaning::Unknown);
-                let error = not_includable(declaration.item.span);
-                let reason = obstacle.map(|it| format!("its value {it}"));
-                self.diagnostics.push(error.saying(reason.unwrap_or_default()));
-            }
-        }
-        self.define_types(&survey);
+impl<'a> Index<DeclarationId> for TopLevel<'a> {
+    type Output = Declaration<'a>;
 
-        let mut routines = Vec::new();
-        let mut constants = FxHashMap::default();
-        for index in 0..self.top_level.declarations.len() {
-            let declaration = &self.top_level.declarations[index];
-            let item = declaration.item;
-            match &item.kind {
-                ItemKind::Routine(routine) => {
-                    let id = self.declare_routine(routine, item.span, survey.is_ghost[index]);
-                    routines.push((id, routine));
-                }
-                ItemKind::Variable(constant) if !declaration.is_statement() => {
-                    constants.insert(index, (self.declare_constant(constant, item.span), constant));
-                }
-                _ => {}
-            }
-        }
-        for &(id, constant) in survey.order.iter().filter_map(|index| constants.get(index)) {
-            self.define_constant(id, constant);
-        }
-        // The statements come first because they give the globals their types.
-        self.check_program();
-        routines.into_iter().for_each(|(id, routine)| self.define_routine(id, routine));
-    }
-
-    fn define_types(&mut self, survey: &Survey) {
-        for &index in &survey.recursive_types {
-            let declaration = &mut self.top_level.declarations[index];
-            declaration.meaning = Some(Meaning::Unknown);
-            let message = format!("the type `{}` is defined by itself", declaration.name.text);
-            let error = Diagnostic::error(declaration.name.span, message);
-            self.report(error.saying("types cannot be recursive"));
-        }
-        for &index in &survey.order {
-            let declaration = &self.top_level.declarations[index];
-            if let (ItemKind::Type { name, definition }, None) =
-                (&declaration.item.kind, &declaration.meaning)
-            {
-                self.declare_type(name, definition);
-            }
-        }
-    }
-
-    fn check_program(&mut self) {
-        let main = RoutineId(self.program.routines.len() as u32);
-        let end = self.loaded.sources[FileId::ROOT].text().len() as u32;
-        let span = Span { file: FileId::ROOT, start: 0, end };
-        let items = self.loaded.file(FileId::ROOT).items.iter().filter(|item| match &item.kind {
-            ItemKind::Routine(_) | ItemKind::Type { .. } | ItemKind::Include { .. } => false,
-            ItemKind::Variable(variable) => {
-                self.top_level.declared_at(variable.name.span).is_some_and(|it| it.is_statement())
-            }
-            _ => true,
-        });
-        let items: Vec<_> = items.collect();
-        let header = items.first().map_or(Span { end: 0, ..span }, |item| item.span);
-        let name = Name { span: header, text: "<program>".into() };
-        self.program.routines.push(routine_without_code(&name, header, span, RoutineKind::Program));
-        self.program.main = main;
-
-        self.context = Context { is_in_program: true, ..Context::new(main) };
-        let statements = self.statements(items);
-        self.routine_mut(main).code =
-            Code::Statements { main: Block { span, statements }, alternatives: Vec::new() };
-        self.context = Context::new(main);
+    fn index(&self, id: DeclarationId) -> &Self::Output {
+        &self.declarations[id.number()]
     }
 }
 
-fn not_includable(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "an included file holds declarations only").with_help(
-        "it may declare procedures, functions, lemmas, types, and constants that are computed \
-         from constants alone",
-    )
+impl IndexMut<DeclarationId> for TopLevel<'_> {
+    fn index_mut(&mut self, id: DeclarationId) -> &mut Self::Output {
+        &mut self.declarations[id.number()]
+    }
 }

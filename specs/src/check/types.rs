@@ -1,8 +1,10 @@
 //! Types as written, and what is asked of a value's type.
 
-use super::names::{Meaning, Usage};
-use super::report::with_any_help;
-use super::{Checker, all};
+use num_bigint::BigInt;
+
+use super::checker::{Checker, all};
+use super::errors::{counted, mismatch, with_any_help};
+use super::meaning::{Meaning, Usage};
 use crate::program::{Expr, Field, Role, Type};
 use crate::syntax::ast::{self, Mode, Name, TypeKind};
 use crate::{Diagnostic, Span};
@@ -50,17 +52,16 @@ impl<'a> Checker<'a> {
     fn named_type(&mut self, name: &Name) -> Option<Type> {
         // Types are read before the other top-level declarations have a meaning.
         let top_level = self.top_level.find(name, Usage::Type);
-        if let Some(found) = top_level.map(|it| &self.top_level.declarations[it])
+        if let Some(found) = top_level.map(|id| &self.top_level[id])
             && self.scopes.find(&name.text).is_none()
-            && !matches!(found.item.kind, ast::ItemKind::Type { .. })
+            && !found.is_type()
         {
             let error = Diagnostic::error(name.span, format!("`{}` is not a type", name.text));
             return self.fail(error.with_label(found.name.span, "declared here"));
         }
-        match self.resolve(name, Usage::Type)? {
-            Meaning::Type(ty) => Some(ty),
-            other => self.misused(name, &other, "a type"),
-        }
+        let meaning = self.resolve(name, Usage::Type)?;
+        let Meaning::Type(ty) = meaning else { return self.misused(name, &meaning, "a type") };
+        Some(ty)
     }
 
     pub(super) fn record_type(
@@ -109,6 +110,22 @@ impl<'a> Checker<'a> {
                 self.fail(Diagnostic::error(name.span, message))
             }
         }
+    }
+
+    /// Takes a number that counts from 1, and gives one that counts from 0.
+    pub(super) fn numbered_dimension(
+        &mut self,
+        span: Span,
+        number: &BigInt,
+        dimensions: usize,
+    ) -> Option<usize> {
+        if let Ok(number @ 1..) = usize::try_from(number)
+            && number <= dimensions
+        {
+            return Some(number - 1);
+        }
+        let message = format!("the array has {}", counted(dimensions, "dimension"));
+        self.fail(Diagnostic::error(span, message).saying("dimensions are counted from 1"))
     }
 
     /// The field's position and type.
@@ -169,8 +186,4 @@ impl<'a> Checker<'a> {
         let error = Diagnostic::error(span, format!("a procedure value cannot be {what}"));
         self.fail(error.saying(format!("this has the type `{ty}`")))
     }
-}
-
-pub(super) fn mismatch(span: Span, found: &Type, wanted: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("expected {wanted}, found `{found}`"))
 }

@@ -2,27 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Checker;
-use super::graph::components;
+use super::checker::{Checker, Use, Uses};
+use crate::graph::Components;
 use crate::program::{RoutineId, RoutineKind, VarId};
 use crate::{Diagnostic, Span};
-
-/// Gathered as names are resolved, so that it covers statements with other errors too.
-#[derive(Default)]
-pub(super) struct Uses {
-    routines: Vec<Use>,
-    /// The outside variables that a function's or lemma's own text names.
-    pub(super) reads: Vec<(RoutineId, VarId)>,
-}
-
-/// A call, or the naming of a constant or procedure as a value.
-#[derive(Clone, Copy)]
-struct Use {
-    user: RoutineId,
-    used: RoutineId,
-    span: Span,
-    is_in_contract: bool,
-}
 
 impl Checker<'_> {
     pub(super) fn note_use(&mut self, used: RoutineId, span: Span) {
@@ -43,9 +26,11 @@ impl Checker<'_> {
         let Uses { routines: uses, reads } = std::mem::take(&mut self.uses);
         self.infer_imports(&uses, reads);
         let imported = self.program.routines().filter(|&(id, _)| self.is_procedure(id));
-        let imported: FxHashSet<_> =
-            imported.flat_map(|(id, it)| it.imports.iter().map(move |&name| (id, name))).collect();
-        let errors: Vec<_> = uses.iter().filter_map(|it| self.unavailable(it, &imported)).collect();
+        let imported: FxHashSet<_> = imported
+            .flat_map(|(id, routine)| routine.imports.iter().map(move |&name| (id, name)))
+            .collect();
+        let errors: Vec<_> =
+            uses.iter().filter_map(|call| self.unavailable(call, &imported)).collect();
         self.diagnostics.extend(errors);
         self.forbid_contract_cycles(&uses);
     }
@@ -61,13 +46,14 @@ impl Checker<'_> {
         let mut found = FxHashSet::default();
         while let Some((reader, variable)) = pending.pop() {
             if self.program[variable].owner != reader && found.insert((reader, variable)) {
-                pending
-                    .extend(callers.get(&reader).into_iter().flatten().map(|&it| (it, variable)));
+                pending.extend(
+                    callers.get(&reader).into_iter().flatten().map(|&caller| (caller, variable)),
+                );
             }
         }
         let mut found: Vec<_> = found.into_iter().collect();
         found.sort_unstable();
-        found.into_iter().for_each(|(reader, it)| self.routine_mut(reader).imports.push(it));
+        found.into_iter().for_each(|(reader, name)| self.routine_mut(reader).imports.push(name));
     }
 
     /// The error, if the callee needs a variable that the caller lacks at the call.
@@ -101,22 +87,16 @@ impl Checker<'_> {
 
     /// `pre` and `post` of such a procedure would be defined by themselves.
     fn forbid_contract_cycles(&mut self, uses: &[Use]) {
-        let is_meaning = |it: &&Use| match self.program[it.user].kind {
-            RoutineKind::Procedure { .. } => it.is_in_contract,
+        let is_meaning = |edge: &&Use| match self.program[edge.user].kind {
+            RoutineKind::Procedure { .. } => edge.is_in_contract,
             RoutineKind::Function { .. } | RoutineKind::Constant => true,
             RoutineKind::Lemma | RoutineKind::Program => false,
         };
-        let edges: Vec<_> = uses.iter().filter(is_meaning).collect();
-        let mut successors = vec![Vec::new(); self.program.routines.len()];
-        edges.iter().for_each(|it| successors[it.user.0 as usize].push(it.used.0 as usize));
-        let mut component_of = vec![0; successors.len()];
-        for (component, members) in components(&successors).into_iter().enumerate() {
-            members.into_iter().for_each(|member| component_of[member] = component);
-        }
-        for &Use { user, used, span, .. } in edges {
-            if self.is_procedure(user)
-                && component_of[user.0 as usize] == component_of[used.0 as usize]
-            {
+        let meanings: Vec<_> = uses.iter().filter(is_meaning).collect();
+        let edges = meanings.iter().map(|edge| (edge.user, edge.used));
+        let components = Components::new(self.program.routines.len(), edges);
+        for &Use { user, used, span, .. } in meanings {
+            if self.is_procedure(user) && components.joins(user, used) {
                 let name = &self.program[user].name;
                 let message = format!("the contract of `{name}` leads back to `{name}` as a value");
                 let help = "a contract cannot name its own procedure, even through other \

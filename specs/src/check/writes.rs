@@ -1,4 +1,4 @@
-//! What procedures and loops can write. A proof keeps all that it knows of everything else.
+//! What procedures and loops can write.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,11 +25,15 @@ pub(super) fn infer(program: &mut Program) {
 /// Gives each name that the node itself may write, with the frame entry on which that depends.
 fn own_writes(program: &Program, node: Node, write: &mut impl FnMut(VarId, Option<Framed>)) {
     match node {
-        Node::Stmt(Stmt { kind: StmtKind::Assign { place, .. }, .. }) => {
-            write(place.reference.variable, None);
-        }
-        Node::Stmt(Stmt { kind: StmtKind::Havoc(names), .. }) => {
-            names.iter().for_each(|&name| write(name, None));
+        Node::Stmt(statement) => {
+            use StmtKind::*;
+            match &statement.kind {
+                Assign { place, .. } => write(place.reference.variable, None),
+                Havoc(names) => names.iter().for_each(|&name| write(name, None)),
+                Declare { .. } | DeclareArray { .. } | DeclareRoutine(_) | Call(_) => {}
+                Block(_) | If { .. } | Switch { .. } | Loop(_) | Break | Continue | Return => {}
+                Assert(_) | Assume(_) | Error(_) | Print(_) => {}
+            }
         }
         Node::Call(Call { callee, arguments, .. }) => {
             for (position, argument) in arguments.iter().enumerate() {
@@ -49,7 +53,7 @@ fn own_writes(program: &Program, node: Node, write: &mut impl FnMut(VarId, Optio
                 program[id].imports.iter().for_each(|&name| write(name, Some((id, name))));
             }
         }
-        _ => {}
+        Node::Expr(_) | Node::Reference(_) => {}
     }
 }
 
@@ -113,7 +117,7 @@ impl Loops<'_> {
         inside.sort_unstable();
         inside.dedup();
         written.extend(&inside);
-        self.writes[looped.id.0 as usize] = inside;
+        self.writes[looped.id.index()] = inside;
         false
     }
 }

@@ -42,7 +42,9 @@ impl<'a> Printer<'a> {
             ExprKind::Field { record, .. } => self.expr(record) + self.tokens(2),
             ExprKind::Record(fields) => {
                 self.word()
-                    + self.enclosed_list(fields, |p, (_, it)| p.token() + p.infix() + p.expr(it))
+                    + self.enclosed_list(fields, |p, (_, value)| {
+                        p.token() + p.infix() + p.expr(value)
+                    })
             }
             ExprKind::Call(call) => self.call(call),
             ExprKind::SubscriptOf(_) => self.tokens(5),
@@ -114,14 +116,15 @@ impl<'a> Printer<'a> {
         }
         // An arrow ends its line, as `::` does.
         let first = self.expr(first);
-        let rest = self.each(rest, |p, it| p.space() + p.token() + p.line() + p.leading_expr(it));
+        let rest = self
+            .each(rest, |p, operand| p.space() + p.token() + p.line() + p.leading_expr(operand));
         (first + indented(rest)).group()
     }
 
     /// On one line, or else with each operator at the start of its own.
     fn chain<'e>(&mut self, first: &Expr, rest: impl IntoIterator<Item = &'e Expr>) -> Doc<'a> {
         let first = self.expr(first);
-        let rest = self.each(rest, |p, it| p.line() + p.word() + p.expr(it));
+        let rest = self.each(rest, |p, operand| p.line() + p.word() + p.expr(operand));
         (first + indented(rest)).group()
     }
 

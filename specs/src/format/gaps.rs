@@ -29,7 +29,7 @@ impl Separator {
         }
         let text = text.replace("\r\n", "\n");
         let lines: Vec<_> = text.split(['\r', '\n']).collect();
-        let has_blank = lines[1..lines.len() - 1].iter().any(|it| it.trim().is_empty());
+        let has_blank = lines[1..lines.len() - 1].iter().any(|line| line.trim().is_empty());
         if has_blank { Self::BlankLine } else { Self::Line }
     }
 }
@@ -42,7 +42,9 @@ struct Gap<'t> {
 
 impl Gap<'_> {
     fn needs_line(&self) -> bool {
-        self.comments.iter().any(|(before, it)| *before >= Separator::Line || it.starts_with("//"))
+        self.comments
+            .iter()
+            .any(|(before, text)| *before >= Separator::Line || text.starts_with("//"))
     }
 }
 
@@ -62,17 +64,17 @@ impl<'t> Spaced<'t> {
 
     /// `None` stands for an end of the file.
     fn gap(&self, before: Option<Lexeme>, after: Option<Lexeme>) -> Gap<'t> {
-        let mut at = before.map_or(0, |it| it.end as usize);
-        let end = after.map_or(self.text.len(), |it| it.start as usize);
-        let first = self.comments.partition_point(|it| it.range().start < at);
-        let spans = self.comments[first..].iter().map(|it| it.range());
+        let mut at = before.map_or(0, |lexeme| lexeme.end as usize);
+        let end = after.map_or(self.text.len(), |lexeme| lexeme.start as usize);
+        let first = self.comments.partition_point(|span| span.range().start < at);
+        let spans = self.comments[first..].iter().map(|span| span.range());
         let comment = |span: Range<usize>| {
             let before =
                 if at == 0 { Separator::Line } else { Separator::of(&self.text[at..span.start]) };
             at = span.end;
             (before, &self.text[span])
         };
-        let comments = spans.take_while(|it| it.start < end).map(comment).collect();
+        let comments = spans.take_while(|span| span.start < end).map(comment).collect();
         Gap { comments, end: Separator::of(&self.text[at..end]) }
     }
 
@@ -85,7 +87,7 @@ impl<'t> Spaced<'t> {
         for &lexeme in kept {
             let (space, from_token) = rest.split_at(rest.len() - rest.trim_ascii_start().len());
             let gap = self.gap(before, Some(lexeme));
-            page.fill(&gap, space, before.map(|it| it.token), Some(lexeme.token));
+            page.fill(&gap, space, before.map(|lexeme| lexeme.token), Some(lexeme.token));
             let (spelling, after) = from_token.split_at(self.spelling(lexeme).len());
             page.text.push_str(spelling);
             (before, rest) = (Some(lexeme), after);

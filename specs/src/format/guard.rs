@@ -12,7 +12,7 @@ pub(super) fn is_same_program(text: &str, parsed: &Parsed, formatted: &str) -> b
 }
 
 fn comments<'t>(text: &'t str, spans: &'t [Span]) -> impl Iterator<Item = &'t str> {
-    spans.iter().map(|it| &text[it.range()])
+    spans.iter().map(|span| &text[span.range()])
 }
 
 /// The tree without its offsets. Through `Debug`, it covers any node that the tree gains.

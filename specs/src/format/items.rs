@@ -34,21 +34,21 @@ impl<'a> Printer<'a> {
 
     fn item(&mut self, item: &Item) -> Doc<'a> {
         match &item.kind {
-            ItemKind::Variable(it) => {
+            ItemKind::Variable(variable) => {
                 self.words(&[Token::Ghost, Token::Var, Token::Const])
                     + self.token()
-                    + self.each(&it.ty, |p, ty| p.word() + p.ty(ty))
-                    + self.each(&it.value, |p, value| p.infix() + p.expr(value))
+                    + self.each(&variable.ty, |p, ty| p.word() + p.ty(ty))
+                    + self.each(&variable.value, |p, value| p.infix() + p.expr(value))
             }
-            ItemKind::Array(it) => {
+            ItemKind::Array(array) => {
                 self.words(&[Token::Ghost])
                     + self.token()
-                    + self.each(&it.lengths, Self::bracketed)
+                    + self.each(&array.lengths, Self::bracketed)
                     + " "
-                    + self.typed_name(&it.element)
-                    + self.each(&it.literal, |p, literal| p.infix() + p.literal(literal))
+                    + self.typed_name(&array.element)
+                    + self.each(&array.literal, |p, literal| p.infix() + p.literal(literal))
             }
-            ItemKind::Routine(it) => self.routine(it),
+            ItemKind::Routine(routine) => self.routine(routine),
             ItemKind::Type { definition, .. } => {
                 self.word() + self.word() + self.word() + self.ty(definition)
             }
@@ -59,27 +59,27 @@ impl<'a> Printer<'a> {
             ItemKind::Assign { place, value } => {
                 self.place(place) + self.infix() + self.expr(value)
             }
-            ItemKind::Call { call, .. } => self.words(&[Token::Call]) + self.call(call),
-            ItemKind::Block(it) => self.block(it),
-            ItemKind::If(it) => self.if_statement(it),
-            ItemKind::While(it) => {
+            ItemKind::Call(call) => self.words(&[Token::Call]) + self.call(call),
+            ItemKind::Block(block) => self.block(block),
+            ItemKind::If(statement) => self.if_statement(statement),
+            ItemKind::While(looped) => {
                 self.word()
-                    + self.expr(&it.guard)
-                    + self.clauses(&it.clauses)
-                    + self.block(&it.body)
+                    + self.expr(&looped.guard)
+                    + self.clauses(&looped.clauses)
+                    + self.block(&looped.body)
             }
-            ItemKind::For(it) => {
+            ItemKind::For(looped) => {
                 self.word()
-                    + self.name_in_range(&it.low, &it.high)
-                    + self.each(&it.step, |p, step| p.infix() + p.expr(step))
-                    + self.clauses(&it.clauses)
-                    + self.block(&it.body)
+                    + self.name_in_range(&looped.low, &looped.high)
+                    + self.each(&looped.step, |p, step| p.infix() + p.expr(step))
+                    + self.clauses(&looped.clauses)
+                    + self.block(&looped.body)
             }
-            ItemKind::Switch(it) => self.switch(it),
-            ItemKind::Assert(it)
-            | ItemKind::Assume(it)
-            | ItemKind::Fail(it)
-            | ItemKind::Print(it) => self.word() + self.expr(it),
+            ItemKind::Switch(switch) => self.switch(switch),
+            ItemKind::Assert(operand)
+            | ItemKind::Assume(operand)
+            | ItemKind::Fail(operand)
+            | ItemKind::Print(operand) => self.word() + self.expr(operand),
             ItemKind::Havoc(names) => self.word() + indented(self.names(names)),
             ItemKind::Error => self.nothing(),
         }
@@ -114,7 +114,7 @@ impl<'a> Printer<'a> {
             Element::Value(value) => p.expr(value),
             Element::Row(row) => p.literal(row),
         };
-        if literal.elements.iter().any(|it| matches!(it, Element::Row(_))) {
+        if literal.elements.iter().any(|element| matches!(element, Element::Row(_))) {
             self.enclosed_list(&literal.elements, element)
         } else {
             self.enclosed(|p| p.filled(&literal.elements, element))
@@ -138,7 +138,7 @@ impl<'a> Printer<'a> {
             let values = p.word() + indented(p.filled(&case.values, Self::expr));
             p.new_line() + values + " " + p.arm(&case.block)
         });
-        let default = self.each(&switch.default, |p, it| p.new_line() + p.word() + p.arm(it));
+        let default = self.each(&switch.default, |p, block| p.new_line() + p.word() + p.arm(block));
         head + indented(cases + default) + self.new_line() + self.token()
     }
 

@@ -32,7 +32,7 @@ pub(super) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(super) fn peek(&self, ahead: usize) -> Option<Token> {
-        self.rest.get(ahead).map(|it| it.token)
+        self.rest.get(ahead).map(|lexeme| lexeme.token)
     }
 
     pub(super) fn is_at(&self, token: Token) -> bool {
@@ -42,7 +42,7 @@ impl<'a> Printer<'a> {
     pub(super) fn is_at_word(&self) -> bool {
         self.rest
             .first()
-            .is_some_and(|&it| self.original.spelling(it).starts_with(char::is_alphabetic))
+            .is_some_and(|&lexeme| self.original.spelling(lexeme).starts_with(char::is_alphabetic))
     }
 
     pub(super) fn drop_token(&mut self) {
@@ -67,7 +67,7 @@ impl<'a> Printer<'a> {
 
     /// As many of these as come next.
     pub(super) fn words(&mut self, wanted: &[Token]) -> Doc<'a> {
-        let count = self.rest.iter().take_while(|it| wanted.contains(&it.token)).count();
+        let count = self.rest.iter().take_while(|lexeme| wanted.contains(&lexeme.token)).count();
         self.each(0..count, |p, _| p.word())
     }
 
@@ -107,7 +107,7 @@ impl<'a> Printer<'a> {
         all: impl IntoIterator<Item = T>,
         mut print: impl FnMut(&mut Self, T) -> Doc<'a>,
     ) -> Doc<'a> {
-        self.arena.concat(all.into_iter().map(|it| print(self, it)))
+        self.arena.concat(all.into_iter().map(|part| print(self, part)))
     }
 
     /// With commas, and as many on each line as fit.
@@ -126,8 +126,8 @@ impl<'a> Printer<'a> {
         mut print: impl FnMut(&mut Self, &T) -> Doc<'a>,
         wrap: fn(Doc<'a>) -> Doc<'a>,
     ) -> Doc<'a> {
-        self.each(all.iter().enumerate(), |p, (at, it)| {
-            if at == 0 { print(p, it) } else { p.token() + wrap(p.line() + print(p, it)) }
+        self.each(all.iter().enumerate(), |p, (at, part)| {
+            if at == 0 { print(p, part) } else { p.token() + wrap(p.line() + print(p, part)) }
         })
     }
 

@@ -8,8 +8,8 @@ impl<'a> Printer<'a> {
     pub(super) fn routine(&mut self, routine: &Routine) -> Doc<'a> {
         let head = self.words(&[Token::Partial, Token::Proc, Token::Fun, Token::Lemma])
             + self.token()
-            + self.enclosed_list(&routine.parameters, |p, it| {
-                p.tokens(1 + 2 * it.dimensions) + p.word() + p.mode_and_type(&it.ty)
+            + self.enclosed_list(&routine.parameters, |p, parameter| {
+                p.tokens(1 + 2 * parameter.dimensions) + p.word() + p.mode_and_type(&parameter.ty)
             });
         let clauses = &routine.clauses;
         match &routine.kind {
@@ -23,9 +23,10 @@ impl<'a> Printer<'a> {
                     + self.token()
             }
             RoutineKind::Procedure { imports, result, body, alternatives, .. } => {
-                let imports = self.each(self.is_at(Token::Imports).then_some(imports), |p, it| {
-                    p.line() + p.word() + p.enclosed(|p| p.names(it))
-                });
+                let imports = self
+                    .each(self.is_at(Token::Imports).then_some(imports), |p, names| {
+                        p.line() + p.word() + p.enclosed(|p| p.names(names))
+                    });
                 let result = self.each(result, |p, (_, ty)| {
                     p.line() + p.word() + p.token() + p.typed_name(ty) + p.token()
                 });
@@ -58,15 +59,15 @@ impl<'a> Printer<'a> {
         if clauses.is_empty() {
             return self.space();
         }
-        let all = self.each(clauses, |p, it| p.new_line() + p.word() + p.clause(&it.kind));
+        let all = self.each(clauses, |p, clause| p.new_line() + p.word() + p.clause(&clause.kind));
         indented(all) + self.new_line()
     }
 
     fn clause(&mut self, clause: &ClauseKind) -> Doc<'a> {
         match clause {
-            ClauseKind::Requires(it) | ClauseKind::Ensures(it) | ClauseKind::Invariant(it) => {
-                self.expr(it)
-            }
+            ClauseKind::Requires(condition)
+            | ClauseKind::Ensures(condition)
+            | ClauseKind::Invariant(condition) => self.expr(condition),
             ClauseKind::Modifies(names) if names.is_empty() => self.token(),
             ClauseKind::Modifies(names) => indented(self.names(names)),
             ClauseKind::Variant(terms) => indented(self.filled(terms, Self::expr)),

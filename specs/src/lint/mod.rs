@@ -5,7 +5,7 @@ mod unassigned;
 mod unread;
 mod unused;
 
-use crate::program::{Callee, ExprKind, Node, Program, Routine, RoutineId, StmtKind, VarId};
+use crate::program::{ExprKind, Node, Program, Routine, StmtKind, VarId};
 use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Sources, Span};
 
@@ -19,8 +19,8 @@ pub(crate) fn warnings(
     found.extend(unread::warnings(program));
     found.extend(unused::warnings(program, occurrences));
     found.extend(hidden::warnings(sources));
-    found.retain(|it| !sources[it.primary.span.file].is_standard);
-    found.sort_by_key(|it| it.primary.span);
+    found.retain(|warning| !sources[warning.primary.span.file].is_standard);
+    found.sort_by_key(|warning| warning.primary.span);
     let files = found.chunk_by(|a, b| a.primary.span.file == b.primary.span.file);
     files.flat_map(|of_file| of_file.iter().take(MAX_ERRORS)).cloned().collect()
 }
@@ -34,8 +34,8 @@ fn named(node: Node<'_>) -> &[VarId] {
     match node {
         Node::Reference(reference) => std::slice::from_ref(&reference.variable),
         Node::Expr(expr) => match &expr.kind {
-            ExprKind::Variable(it) | ExprKind::Subscript { element: it, .. } => {
-                std::slice::from_ref(it)
+            ExprKind::Variable(variable) | ExprKind::Subscript { element: variable, .. } => {
+                std::slice::from_ref(variable)
             }
             _ => &[],
         },
@@ -44,21 +44,6 @@ fn named(node: Node<'_>) -> &[VarId] {
             _ => &[],
         },
         Node::Call(_) => &[],
-    }
-}
-
-/// The procedure, lemma or function that this node calls by name.
-fn called(node: Node<'_>) -> Option<RoutineId> {
-    match node {
-        Node::Call(call) => match call.callee {
-            Callee::Routine(callee) => Some(callee),
-            Callee::Value(_) => None,
-        },
-        Node::Expr(expr) => match expr.kind {
-            ExprKind::Apply { function, .. } => Some(function),
-            _ => None,
-        },
-        Node::Stmt(_) | Node::Reference(_) => None,
     }
 }
 

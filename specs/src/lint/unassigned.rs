@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{called, is_exempt};
+use super::is_exempt;
 use crate::program::{Argument, Call, ExprKind, Node, Program, StmtKind, Type, VarId};
 use crate::{Diagnostic, Span};
 
@@ -43,8 +43,13 @@ impl Search<'_> {
             Node::Expr(expr) => match expr.kind {
                 ExprKind::Variable(variable) => self.read(variable, expr.span),
                 ExprKind::Apply { function, ref arguments } => {
-                    arguments.iter().for_each(|it| it.walk(&mut |node| self.visit(node)));
-                    program[function].imports.iter().for_each(|&it| self.read(it, expr.span));
+                    arguments
+                        .iter()
+                        .for_each(|argument| argument.walk(&mut |node| self.visit(node)));
+                    program[function]
+                        .imports
+                        .iter()
+                        .for_each(|&import| self.read(import, expr.span));
                     return false;
                 }
                 _ => {}
@@ -60,16 +65,13 @@ impl Search<'_> {
 
     fn call(&mut self, call: &Call) {
         let node = Node::Call(call);
-        node.walk(&mut |below| match below {
-            Node::Call(it) if std::ptr::eq(it, call) => true,
-            _ => self.visit(below),
-        });
-        let callee = called(node).map(|id| &self.program[id]);
+        node.walk_below(&mut |below| self.visit(below));
+        let callee = node.routine().map(|id| &self.program[id]);
         // The writes come first, since the callee may read them back under another name.
         let mut reads = Vec::new();
         for (position, argument) in call.arguments.iter().enumerate() {
             let Argument::Reference(reference) = argument else { continue };
-            if callee.is_none_or(|it| it.frame.contains(&it.parameters[position])) {
+            if callee.is_none_or(|callee| callee.frame.contains(&callee.parameters[position])) {
                 self.assign(&[reference.variable]);
             } else {
                 reads.push((reference.variable, reference.span));

@@ -17,7 +17,9 @@ pub(super) fn warnings(program: &Program) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for (_, routine) in program.routines() {
         let Code::Statements { main, alternatives } = &routine.code else { continue };
-        for block in [main].into_iter().chain(alternatives.iter().flat_map(|it| &it.block)) {
+        for block in
+            [main].into_iter().chain(alternatives.iter().flat_map(|alternative| &alternative.block))
+        {
             let mut body = Body { program, shared: &shared, state: State::default() };
             body.block(block);
             let locals = body.state.locals.iter();
@@ -33,7 +35,7 @@ fn shared_variables(program: &Program) -> FxHashSet<VarId> {
     for (id, routine) in program.routines() {
         shared.extend(&routine.imports);
         for_each_node(routine, |node| {
-            shared.extend(named(node).iter().filter(|&&it| program[it].owner != id));
+            shared.extend(named(node).iter().filter(|&&name| program[name].owner != id));
         });
     }
     shared
@@ -130,10 +132,7 @@ impl Body<'_> {
                 self.evaluate(subscripts.iter().chain([&**array]));
             }
             Node::Call(call) => {
-                node.walk(&mut |below| match below {
-                    Node::Call(it) if std::ptr::eq(it, call) => true,
-                    _ => self.visit(below),
-                });
+                node.walk_below(&mut |below| self.visit(below));
                 // The callee reads its references after the effects of every argument.
                 for argument in &call.arguments {
                     if let Argument::Reference(reference) = argument {
@@ -155,7 +154,7 @@ impl Body<'_> {
             StmtKind::Declare { variable, value } => {
                 self.evaluate(value);
                 self.declare(*variable);
-                if let Some(value) = value.as_ref().filter(|it| !is_placeholder(it)) {
+                if let Some(value) = value.as_ref().filter(|value| !is_placeholder(value)) {
                     self.store(*variable, value.span, true);
                 }
             }
@@ -175,8 +174,14 @@ impl Body<'_> {
                 [then].into_iter().chain(otherwise).for_each(|block| self.block(block));
             }
             StmtKind::Switch { subject, cases, default } => {
-                self.evaluate([subject].into_iter().chain(cases.iter().flat_map(|it| &it.values)));
-                cases.iter().map(|it| &it.block).chain(default).for_each(|it| self.block(it));
+                self.evaluate(
+                    [subject].into_iter().chain(cases.iter().flat_map(|case| &case.values)),
+                );
+                cases
+                    .iter()
+                    .map(|case| &case.block)
+                    .chain(default)
+                    .for_each(|block| self.block(block));
             }
             StmtKind::Loop(looped) => {
                 let start = self.tick();
@@ -184,7 +189,9 @@ impl Body<'_> {
                 self.evaluate(looped.invariants.iter().map(|clause| &clause.condition));
                 match &looped.kind {
                     LoopKind::While { guard, variant } => {
-                        self.evaluate(variant.iter().flat_map(|it| &it.components).chain([guard]));
+                        self.evaluate(
+                            variant.iter().flat_map(|variant| &variant.components).chain([guard]),
+                        );
                     }
                     LoopKind::For { low, high, step, .. } => {
                         self.evaluate([low, high].into_iter().chain(step.as_deref()));

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{called, for_each_node, is_exempt, named};
+use super::{for_each_node, is_exempt, named};
 use crate::program::{
     Expr, ExprKind, Node, Program, Routine, RoutineId, RoutineKind, Stmt, StmtKind, VarId,
 };
@@ -18,7 +18,7 @@ pub(super) fn warnings(program: &Program, occurrences: &[(Span, Span)]) -> Vec<D
             continue;
         }
         let used = used_names(program, id);
-        let is_unused = |&it: &VarId| !used.contains(&it) && !is_exempt(program, it);
+        let is_unused = |&name: &VarId| !used.contains(&name) && !is_exempt(program, name);
 
         let imports = routine.imports.iter().copied().filter(is_unused);
         for (import, span) in first_mentions(program, routine, imports, occurrences) {
@@ -29,7 +29,7 @@ pub(super) fn warnings(program: &Program, occurrences: &[(Span, Span)]) -> Vec<D
 
         // A procedure value needs every parameter of its type.
         let parameters = routine.parameters.iter().copied().filter(is_unused);
-        for parameter in parameters.map(|it| &program[it]) {
+        for parameter in parameters.map(|name| &program[name]) {
             if parameter.role.is_reference() && !values.contains(&id) {
                 let name = &parameter.name;
                 let message = format!("the reference parameter `{name}` is never used");
@@ -62,9 +62,9 @@ fn used_names(program: &Program, id: RoutineId) -> FxHashSet<VarId> {
         used.extend(named(node));
         let other = match node {
             Node::Stmt(Stmt { kind: StmtKind::DeclareRoutine(nested), .. }) => Some(*nested),
-            _ => called(node).filter(|&callee| callee != id),
+            _ => node.routine().filter(|&callee| callee != id),
         };
-        used.extend(other.iter().flat_map(|&it| &program[it].imports));
+        used.extend(other.iter().flat_map(|&other| &program[other].imports));
     };
     let mut used = FxHashSet::default();
     for_each_node(routine, |node| add_uses(&mut used, node));
@@ -80,7 +80,9 @@ fn used_names(program: &Program, id: RoutineId) -> FxHashSet<VarId> {
                 true
             });
             let groups = combination.groups().iter();
-            used.extend(groups.filter(|group| group.iter().any(|it| here.contains(it))).flatten());
+            used.extend(
+                groups.filter(|group| group.iter().any(|name| here.contains(name))).flatten(),
+            );
         }
     }
     used
@@ -93,7 +95,7 @@ fn first_mentions(
     variables: impl Iterator<Item = VarId>,
     occurrences: &[(Span, Span)],
 ) -> Vec<(VarId, Span)> {
-    let mut wanted: FxHashMap<_, _> = variables.map(|it| (program[it].span, it)).collect();
+    let mut wanted: FxHashMap<_, _> = variables.map(|name| (program[name].span, name)).collect();
     let count = wanted.len();
     let start = occurrences.partition_point(|(span, _)| *span < routine.name_span);
     let inside = occurrences[start..].iter().take_while(|(span, _)| routine.span.contains(*span));

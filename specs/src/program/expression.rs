@@ -172,9 +172,10 @@ impl Expr {
         let mut conjuncts = Vec::new();
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
-            match &expr.kind {
-                ExprKind::Logic(Connective::And, left, right) => pending.extend([&**right, left]),
-                _ => conjuncts.push(expr),
+            if let ExprKind::Logic(Connective::And, left, right) = &expr.kind {
+                pending.extend([&**right, left]);
+            } else {
+                conjuncts.push(expr);
             }
         }
         conjuncts

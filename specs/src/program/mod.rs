@@ -2,6 +2,7 @@
 //! by spelling, and every value of these types that `check` returns is free of static errors.
 
 mod build;
+mod combination;
 mod expression;
 mod obligation;
 mod operator;
@@ -13,6 +14,7 @@ mod visit;
 
 use std::ops::Index;
 
+pub use combination::Combination;
 pub use expression::{
     Argument, Binding, Builtin, Call, Callee, Expr, ExprKind, Quantifier, Reference,
 };
@@ -24,6 +26,7 @@ pub use types::{Field, Passing, Type};
 pub use visit::Node;
 
 use crate::Span;
+use crate::graph::vertex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoutineId(pub(crate) u32);
@@ -46,6 +49,7 @@ macro_rules! dense_index {
     )*};
 }
 dense_index!(RoutineId, VarId, LoopId);
+vertex!(RoutineId);
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -103,7 +107,9 @@ impl Role {
             Self::Reference => Passing::Reference,
             Self::ConstantReference => Passing::ConstantReference,
             Self::Out => Passing::Out,
-            _ => Passing::Value,
+            Self::Variable | Self::Constant | Self::ValueParameter | Self::ConstantParameter => {
+                Passing::Value
+            }
         }
     }
 }
@@ -118,9 +124,9 @@ impl Program {
     }
 
     /// The names declared outside the loop that its guard or body can write, directly or by a
-    /// call, in order of id. A `for` index is not among them.
+    /// call, in order of id. A `for` index is not among them. It serves inference and warnings.
     pub fn loop_writes(&self, id: LoopId) -> &[VarId] {
-        &self.loop_writes[id.0 as usize]
+        &self.loop_writes[id.index()]
     }
 }
 
@@ -128,7 +134,7 @@ impl Index<RoutineId> for Program {
     type Output = Routine;
 
     fn index(&self, id: RoutineId) -> &Routine {
-        &self.routines[id.0 as usize]
+        &self.routines[id.index()]
     }
 }
 
@@ -136,6 +142,6 @@ impl Index<VarId> for Program {
     type Output = Variable;
 
     fn index(&self, id: VarId) -> &Variable {
-        &self.variables[id.0 as usize]
+        &self.variables[id.index()]
     }
 }

@@ -1,8 +1,7 @@
 //! Procedures, lemmas, functions, global constants and the program's own statements.
 
-use super::{Block, Expr, RoutineId, VarId};
+use super::{Block, Combination, Expr, RoutineId, VarId};
 use crate::Span;
-use crate::aliases::Combination;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RoutineKind {

@@ -36,40 +36,30 @@ pub enum Passing {
 impl Type {
     /// 0 for a scalar.
     pub fn dimensions(&self) -> usize {
-        match self {
-            Self::Array { dimensions, .. } => *dimensions,
-            _ => 0,
-        }
+        if let Self::Array { dimensions, .. } = self { *dimensions } else { 0 }
     }
 
     /// An array's element type, or the scalar type itself.
     pub fn scalar(&self) -> &Type {
-        match self {
-            Self::Array { element, .. } => element,
-            scalar => scalar,
-        }
+        if let Self::Array { element, .. } = self { element } else { self }
     }
 
     /// Empty unless this is a record.
     pub fn fields(&self) -> &[Field] {
-        match self {
-            Self::Record(fields) => fields,
-            _ => &[],
-        }
+        if let Self::Record(fields) = self { fields } else { &[] }
     }
 
     /// Empty unless this is a procedure type.
     pub fn parameters(&self) -> &[(Passing, Type)] {
-        match self {
-            Self::Procedure(parameters) => parameters,
-            _ => &[],
-        }
+        if let Self::Procedure(parameters) = self { parameters } else { &[] }
     }
 
     pub fn holds_procedure(&self) -> bool {
-        match self.scalar() {
+        match self {
+            Self::Int | Self::Bool | Self::String => false,
+            Self::Record(fields) => fields.iter().any(|field| field.ty.holds_procedure()),
             Self::Procedure(_) => true,
-            scalar => scalar.fields().iter().any(|field| field.ty.holds_procedure()),
+            Self::Array { element, .. } => element.holds_procedure(),
         }
     }
 }

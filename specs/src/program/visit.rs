@@ -1,8 +1,8 @@
 //! One traversal for all who search the tree.
 
 use super::{
-    Argument, Block, Call, Callee, Code, Expr, ExprKind, LoopKind, Reference, Routine, Stmt,
-    StmtKind,
+    Argument, Block, Call, Callee, Code, Expr, ExprKind, LoopKind, Reference, Routine, RoutineId,
+    Stmt, StmtKind,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -17,9 +17,30 @@ impl<'p> Node<'p> {
     /// Visits this node and, if `visit` returns true, those below it, in source order. The bodies
     /// of nested routines are not below their declarations.
     pub fn walk(self, visit: &mut impl FnMut(Node<'p>) -> bool) {
-        if !visit(self) {
-            return;
+        if visit(self) {
+            self.walk_below(visit);
         }
+    }
+
+    /// The routine that this node itself calls, evaluates or names as a value.
+    pub fn routine(self) -> Option<RoutineId> {
+        use ExprKind::*;
+        match self {
+            Self::Call(super::Call { callee: Callee::Routine(callee), .. }) => Some(*callee),
+            Self::Call(_) | Self::Stmt(_) | Self::Reference(_) => None,
+            Self::Expr(expr) => match expr.kind {
+                Apply { function: id, .. } | Constant(id) | Procedure(id) => Some(id),
+                Int(_) | Bool(_) | String(_) | Variable(_) | Subscript { .. } | Disjoint(_) => None,
+                Negate(_) | Not(_) | Arithmetic(..) | Concatenate(..) | Compare(..) => None,
+                Logic(..) | If { .. } | Let { .. } | Quantified { .. } | Old(_) | Entry(_) => None,
+                Index { .. } | Update { .. } | Length { .. } | Field { .. } | Record(_) => None,
+                Builtin(..) | Call(_) | Do { .. } => None,
+            },
+        }
+    }
+
+    /// As `walk`, without this node itself.
+    pub fn walk_below(self, visit: &mut impl FnMut(Node<'p>) -> bool) {
         match self {
             Self::Stmt(statement) => walk_statement(statement, visit),
             Self::Expr(expr) => walk_expression(expr, visit),
@@ -64,7 +85,10 @@ impl Routine {
             Code::Value(value) => value.walk(visit),
             Code::Statements { main, alternatives } => {
                 main.walk(visit);
-                alternatives.iter().flat_map(|it| &it.block).for_each(|block| block.walk(visit));
+                alternatives
+                    .iter()
+                    .flat_map(|alternative| &alternative.block)
+                    .for_each(|block| block.walk(visit));
             }
         }
     }

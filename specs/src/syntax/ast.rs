@@ -48,11 +48,7 @@ pub enum ItemKind {
         place: Place,
         value: Expr,
     },
-    /// `has_keyword` says whether `call` was written.
-    Call {
-        has_keyword: bool,
-        call: Call,
-    },
+    Call(Call),
     Block(Block),
     If(Box<If>),
     While(Box<While>),
@@ -384,6 +380,32 @@ pub struct SubscriptOf {
     /// As written, so counted from 1.
     pub dimension: BigInt,
     pub dimension_span: Span,
+}
+
+impl Item {
+    pub fn declared_name(&self) -> Option<&Name> {
+        use ItemKind::*;
+        match &self.kind {
+            Variable(variable) => Some(&variable.name),
+            Array(array) => Some(&array.name),
+            Routine(routine) => Some(&routine.name),
+            Type { name, .. } => Some(name),
+            Include { .. } | Skip | Assign { .. } | Call(_) | Block(_) | Error => None,
+            If(_) | While(_) | For(_) | Switch(_) | Break | Continue | Return => None,
+            Assert(_) | Assume(_) | Havoc(_) | Fail(_) | Print(_) => None,
+        }
+    }
+}
+
+impl Clause {
+    pub fn exprs(&self) -> &[Expr] {
+        use ClauseKind::*;
+        match &self.kind {
+            Requires(expr) | Ensures(expr) | Invariant(expr) => std::slice::from_ref(expr),
+            Variant(components) => components,
+            Modifies(_) | Error => &[],
+        }
+    }
 }
 
 impl Expr {

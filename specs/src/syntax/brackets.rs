@@ -48,7 +48,7 @@ impl Imbalance {
                 _ => {}
             }
         }
-        open.last().map(|it| Self::Unclosed(it.span(file)))
+        open.last().map(|brace| Self::Unclosed(brace.span(file)))
     }
 
     pub(super) fn describe(self, text: &str, tokens: &[Lexeme]) -> Diagnostic {

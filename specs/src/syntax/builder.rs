@@ -9,8 +9,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::ast::{
     Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Name, Routine, RoutineKind,
 };
+use super::failure::{Failure, ParseError};
 use super::lexer::Lexeme;
-use super::site::{ParseError, Site};
 use super::token::Token;
 use crate::program::{Associativity, Comparison, Operator};
 use crate::{Diagnostic, FileId, Span};
@@ -20,10 +20,10 @@ const MAX_DIGITS: usize = 10_000;
 
 /// What one run of the parser found besides the tree.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Problems {
     /// Of text that the grammar accepts and the language does not.
     pub(super) diagnostics: Vec<Diagnostic>,
-    /// In order of position, echoes included.
+    /// In order of position, follow-on errors included.
     pub(super) errors: Vec<ParseError>,
     pub(super) skipped: Vec<Span>,
     /// Declarations are missing that `skipped` does not account for.
@@ -40,7 +40,7 @@ pub(crate) struct Builder<'t> {
     recoveries: &'t Cell<usize>,
     /// The index of the first token at which an error is a new one. `None` while text is skipped.
     alert_from: Option<usize>,
-    pub(super) findings: Findings,
+    pub(super) problems: Problems,
 }
 
 /// Items in braces, and any `yield` keyword after them with its value.
@@ -53,13 +53,13 @@ impl<'t> Builder<'t> {
         tokens: &'t [Lexeme],
         recoveries: &'t Cell<usize>,
     ) -> Self {
-        Self { file, text, tokens, recoveries, alert_from: Some(0), findings: Findings::default() }
+        Self { file, text, tokens, recoveries, alert_from: Some(0), problems: Problems::default() }
     }
 
     fn report(&mut self, error: Diagnostic) {
         // One more than is shown, so that the report can say that there are more.
-        if self.findings.diagnostics.len() <= super::MAX_ERRORS {
-            self.findings.diagnostics.push(error);
+        if self.problems.diagnostics.len() <= super::MAX_ERRORS {
+            self.problems.diagnostics.push(error);
         }
     }
 
@@ -67,8 +67,8 @@ impl<'t> Builder<'t> {
     pub(super) fn span(&self, start: u32, mut end: u32) -> Span {
         let before = &self.text.as_bytes()[..end as usize];
         // The search is slow, so it is only made after what may be a space or a comment.
-        if before.last().is_some_and(|&it| !it.is_ascii_graphic() || it == b'/') {
-            let ended = self.tokens.partition_point(|it| it.end <= end);
+        if before.last().is_some_and(|&byte| !byte.is_ascii_graphic() || byte == b'/') {
+            let ended = self.tokens.partition_point(|lexeme| lexeme.end <= end);
             end = ended.checked_sub(1).map_or(start, |last| self.tokens[last].end);
         }
         Span { file: self.file, start, end: end.max(start) }
@@ -172,7 +172,7 @@ impl<'t> Builder<'t> {
     pub(super) fn block(&mut self, (block, value): Braces) -> Block {
         if let Some((keyword, value)) = value {
             self.report(Diagnostic::error(keyword, "only a `do` expression has a `yield`"));
-            self.findings.skipped.push(value.span);
+            self.problems.skipped.push(value.span);
         }
         self.reject_includes(&block);
         block
@@ -183,33 +183,34 @@ impl<'t> Builder<'t> {
         if let Some((_, value)) = value {
             return ExprKind::Do { block, value: Box::new(value) };
         }
-        if !block.items.last().is_some_and(|it| matches!(it.kind, ItemKind::Error)) {
+        if !block.items.last().is_some_and(|item| matches!(item.kind, ItemKind::Error)) {
             let closing = Span { start: block.span.end - 1, ..block.span };
             let error = Diagnostic::error(closing, "this `do` expression has no value");
             self.report(error.with_help("end it with `yield` and an expression"));
         }
-        self.findings.skipped.push(block.span);
+        self.problems.skipped.push(block.span);
         ExprKind::Error
     }
 
     fn reject_includes(&mut self, block: &Block) {
-        for item in block.items.iter().filter(|it| matches!(it.kind, ItemKind::Include { .. })) {
+        for item in block.items.iter().filter(|item| matches!(item.kind, ItemKind::Include { .. }))
+        {
             let error = Diagnostic::error(item.span, "`include` cannot stand in a block");
             self.report(error.with_help("move it to the top level of the file"));
-            self.findings.is_incomplete = true;
+            self.problems.is_incomplete = true;
         }
     }
 
     pub(super) fn note(&mut self, recovery: ErrorRecovery<u32, Token, &'static str>) {
         self.recoveries.set(self.recoveries.get() + 1);
-        let site = Site::new(self.file, self.text, self.tokens, &recovery.error);
-        if self.alert_from.take().is_some_and(|first| first <= site.index) {
-            self.findings.errors.push(recovery.error);
+        let failure = Failure::new(self.file, self.text, self.tokens, &recovery.error);
+        if self.alert_from.take().is_some_and(|first| first <= failure.index) {
+            self.problems.errors.push(recovery.error);
         }
     }
 
     pub(super) fn lose_text(&mut self, start: u32, end: u32) -> Span {
-        self.alert_from = Some(self.tokens.partition_point(|it| it.end <= end) + 1);
+        self.alert_from = Some(self.tokens.partition_point(|lexeme| lexeme.end <= end) + 1);
         self.lose(start, end)
     }
 
@@ -219,10 +220,11 @@ impl<'t> Builder<'t> {
 
     /// Records text that is in no node of the tree.
     fn lose(&mut self, start: u32, end: u32) -> Span {
-        let first = self.tokens.get(self.tokens.partition_point(|it| it.end <= start));
-        let span = self.span(first.map_or(start, |it| it.start.clamp(start, end.max(start))), end);
-        while self.findings.skipped.pop_if(|inner| span.contains(*inner)).is_some() {}
-        self.findings.skipped.push(span);
+        let first = self.tokens.get(self.tokens.partition_point(|lexeme| lexeme.end <= start));
+        let span =
+            self.span(first.map_or(start, |first| first.start.clamp(start, end.max(start))), end);
+        while self.problems.skipped.pop_if(|inner| span.contains(*inner)).is_some() {}
+        self.problems.skipped.push(span);
         span
     }
 }

@@ -36,11 +36,12 @@ impl Encoding {
         match self.unit {
             Unit::Utf8 => text.as_bytes().to_vec(),
             Unit::Utf16 => {
-                text.encode_utf16().flat_map(|it| self.ordered(it.to_le_bytes())).collect()
+                text.encode_utf16().flat_map(|unit| self.ordered(unit.to_le_bytes())).collect()
             }
-            Unit::Utf32 => {
-                text.chars().flat_map(|it| self.ordered(u32::from(it).to_le_bytes())).collect()
-            }
+            Unit::Utf32 => text
+                .chars()
+                .flat_map(|character| self.ordered(u32::from(character).to_le_bytes()))
+                .collect(),
         }
     }
 
@@ -65,22 +66,22 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     let (mut text, problem) = match encoding.unit {
         Unit::Utf8 => {
             let chunk = bytes.utf8_chunks().next();
-            let invalid = chunk.as_ref().and_then(|it| it.invalid().first());
+            let invalid = chunk.as_ref().and_then(|chunk| chunk.invalid().first());
             let problem = invalid.map(|byte| {
                 format!(
                     "the byte 0x{byte:02X} is not UTF-8: the file seems to be in a legacy code page"
                 )
             });
-            (chunk.map_or("", |it| it.valid()).to_owned(), problem)
+            (chunk.map_or("", |chunk| chunk.valid()).to_owned(), problem)
         }
         Unit::Utf16 => {
             let (units, rest) = bytes.as_chunks();
-            let units = units.iter().map(|&it| u16::from_le_bytes(encoding.ordered(it)));
+            let units = units.iter().map(|&unit| u16::from_le_bytes(encoding.ordered(unit)));
             gather(char::decode_utf16(units).map(Result::ok), rest, "UTF-16")
         }
         Unit::Utf32 => {
             let (units, rest) = bytes.as_chunks();
-            let units = units.iter().map(|&it| u32::from_le_bytes(encoding.ordered(it)));
+            let units = units.iter().map(|&unit| u32::from_le_bytes(encoding.ordered(unit)));
             gather(units.map(char::from_u32), rest, "UTF-32")
         }
     };
@@ -97,6 +98,7 @@ fn gather(
     name: &str,
 ) -> (String, Option<String>) {
     let mut is_valid = rest.is_empty();
-    let text = all.inspect(|it| is_valid &= it.is_some()).map_while(|it| it).collect();
+    let text =
+        all.inspect(|decoded| is_valid &= decoded.is_some()).map_while(|decoded| decoded).collect();
     (text, (!is_valid).then(|| format!("the file begins as {name}, but is not valid {name} here")))
 }

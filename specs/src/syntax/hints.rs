@@ -1,50 +1,51 @@
 //! What to write instead, for the likely slips.
 
+use super::failure::Failure;
 use super::repair::{clause_meant, misused_keyword};
-use super::site::Site;
 use super::token::Token;
 use crate::program::{Operator, Precedence};
 
-pub(super) fn hint(site: &Site) -> Option<String> {
-    if let Some((meant, _)) = clause_meant(site) {
+pub(super) fn hint(failure: &Failure) -> Option<String> {
+    if let Some((meant, _)) = clause_meant(failure) {
         return Some(format!("write `{meant}`"));
-    } else if let Some(offset) = misused_keyword(site) {
-        return Some(format!("`{}` is a keyword, so it cannot be a name", site.text_at(offset)));
+    } else if let Some(offset) = misused_keyword(failure) {
+        return Some(format!("`{}` is a keyword, so it cannot be a name", failure.text_at(offset)));
     }
-    let hint =
-        in_declaration(site).or_else(|| in_statement(site)).or_else(|| in_expression(site))?;
+    let hint = in_declaration(failure)
+        .or_else(|| in_statement(failure))
+        .or_else(|| in_expression(failure))?;
     Some(hint.to_owned())
 }
 
-fn in_declaration(site: &Site) -> Option<&'static str> {
-    Some(match (site.text_at(-1), site.text_at(0)) {
-        (_, "int" | "bool" | "string" | "let") if site.expects_item() => {
+fn in_declaration(failure: &Failure) -> Option<&'static str> {
+    Some(match (failure.text_at(-1), failure.text_at(0)) {
+        (_, "int" | "bool" | "string" | "let") if failure.expects_item() => {
             "a variable is declared as `var x: int`"
         }
-        (_, ",") if matches!(site.text_at(-2), "var" | "const") => "declare one name at a time",
+        (_, ",") if matches!(failure.text_at(-2), "var" | "const") => "declare one name at a time",
         ("array", _) => "an array is declared as `array[3] a: int`",
         (":" | "&" | "int" | "bool" | "string", "[") | (":" | "&", "array") => {
             "an array is declared as `array[3] a: int`, or as a parameter `a[]: int`"
         }
-        ("(" | ",", "&" | "var" | "out" | "in" | "const") if !site.expects_expression() => {
+        ("(" | ",", "&" | "var" | "out" | "in" | "const") if !failure.expects_expression() => {
             "the mode follows the colon, as in `x: &int`"
         }
-        (_, ";" | "}" | "") if site.expects("=") && site.expects(":=") => {
+        (_, ";" | "}" | "") if failure.expects("=") && failure.expects(":=") => {
             "a constant needs a value"
         }
         ("ghost", "fun" | "proc") => {
             "a function is ghost by what it reads, and a ghost procedure is a `lemma`"
         }
         ("partial", "fun" | "lemma") => "only a procedure may be `partial`",
-        (")", ":") if site.expects("returns") => "a result is declared as `returns (r: int)`",
-        (")", _) if site.expected == [":"] => "a function states its type, as in `fun f(): int`",
-        (_, ";") if site.expects("requires") => "no `;` follows a clause or a header",
+        (")", ":") if failure.expects("returns") => "a result is declared as `returns (r: int)`",
+        (")", _) if failure.expected == [":"] => "a function states its type, as in `fun f(): int`",
+        (_, ";") if failure.expects("requires") => "no `;` follows a clause or a header",
         (_, "imports" | "returns") => "`imports`, then `returns`, come right after the parameters",
         (";", "|") => "no `;` stands before an alternative",
-        _ if site.expects("otherwise") || site.expected == ["alias"] => {
+        _ if failure.expects("otherwise") || failure.expected == ["alias"] => {
             "an alternative begins as in `| (a alias b)`"
         }
-        (_, "(") if site.expects_item() && site.text_at(2) == "alias" => {
+        (_, "(") if failure.expects_item() && failure.text_at(2) == "alias" => {
             "an alternative begins as in `| (a alias b)`"
         }
         (",", ")" | "]" | "}") => "no `,` follows the last element",
@@ -52,26 +53,29 @@ fn in_declaration(site: &Site) -> Option<&'static str> {
     })
 }
 
-fn in_statement(site: &Site) -> Option<&'static str> {
-    let follows_place = site.expects(":=") && site.expects(".") && !site.expects_operator();
-    Some(match (site.text_at(-1), site.text_at(0)) {
+fn in_statement(failure: &Failure) -> Option<&'static str> {
+    let follows_place =
+        failure.expects(":=") && failure.expects(".") && !failure.expects_operator();
+    Some(match (failure.text_at(-1), failure.text_at(0)) {
         ("elif" | "elsif" | "elseif", _) => "write `else if`",
-        (_, "*") if site.text_at(1) == "/" => "comments do not nest: the first `*/` ends one",
+        (_, "*") if failure.text_at(1) == "/" => "comments do not nest: the first `*/` ends one",
         (_, "=" | "==") if follows_place => "to assign, write `:=`",
         (_, sign) if follows_place && computes(sign) => "write it out, as in `x := x + 1`",
-        (_, "then" | "do") if site.expects("{") => "a block in braces follows the condition",
+        (_, "then" | "do") if failure.expects("{") => "a block in braces follows the condition",
         (";", "else") => "no `;` stands before `else`",
-        (_, "case") if site.expected == ["}"] => "`default` comes last",
-        (_, ":") if site.expects("{") => "a block in braces follows, as in `case 1 { ... }`",
+        (_, "case") if failure.expected == ["}"] => "`default` comes last",
+        (_, ":") if failure.expects("{") => "a block in braces follows, as in `case 1 { ... }`",
         ("for", "(") => "a loop is written `for i in 1..n { ... }`",
-        (_, "=" | ":=") if site.text_at(-2) == "for" => "a loop is written `for i in 1..n { ... }`",
-        (_, "to" | "downto") if site.expects("..") => "a range is written `1..n`",
-        ("return", _) if site.expects(";") => "`return` takes no value: assign the result first",
-        ("{", "return" | "var") if site.expects_expression() => {
+        (_, "=" | ":=") if failure.text_at(-2) == "for" => {
+            "a loop is written `for i in 1..n { ... }`"
+        }
+        (_, "to" | "downto") if failure.expects("..") => "a range is written `1..n`",
+        ("return", _) if failure.expects(";") => "`return` takes no value: assign the result first",
+        ("{", "return" | "var") if failure.expects_expression() => {
             "a function's body is one expression, which may begin with `let x = e in`"
         }
-        (_, ";") if site.expected == ["}"] => "no `;` follows the value",
-        _ if site.expects("{") && site.token_at(0)?.begins_only_items() => {
+        (_, ";") if failure.expected == ["}"] => "no `;` follows the value",
+        _ if failure.expects("{") && failure.token_at(0)?.begins_only_items() => {
             "a body stands in braces, even if it is one statement"
         }
         _ => return None,
@@ -82,36 +86,36 @@ fn computes(sign: &str) -> bool {
     Operator::spelled(sign).is_some_and(|operator| operator.precedence() > Precedence::Comparison)
 }
 
-fn in_expression(site: &Site) -> Option<&'static str> {
+fn in_expression(failure: &Failure) -> Option<&'static str> {
     const WHOLE: &str = "a number is a whole number, written in the digits 0 to 9 alone";
-    Some(match (site.text_at(-1), site.text_at(0)) {
-        (_, "=") if site.expects_operator() => "to compare, write `==`",
-        (_, ":=") if site.expects_operator() => {
+    Some(match (failure.text_at(-1), failure.text_at(0)) {
+        (_, "=") if failure.expects_operator() => "to compare, write `==`",
+        (_, ":=") if failure.expects_operator() => {
             "to compare, write `==`; an assignment is a statement"
         }
-        (_, ":=" | "==" | ":") if site.expected == ["="] => "write `=`",
-        (_, "&") if site.expects_operator() => "write `&&`",
-        (_, ":" | "." | "|" | "==>") if site.expects("::") => {
+        (_, ":=" | "==" | ":") if failure.expected == ["="] => "write `=`",
+        (_, "&") if failure.expects_operator() => "write `&&`",
+        (_, ":" | "." | "|" | "==>") if failure.expects("::") => {
             "`::` follows a quantifier's bindings"
         }
-        (_, "|") if site.expects(";") || site.expects_operator() => "write `||`",
-        (_, "mod") if site.expects_operator() => "write `%`",
-        (_, "div") if site.expects_operator() => "write `/`",
-        (_, "implies") if site.expects_operator() => "write `==>`",
+        (_, "|") if failure.expects(";") || failure.expects_operator() => "write `||`",
+        (_, "mod") if failure.expects_operator() => "write `%`",
+        (_, "div") if failure.expects_operator() => "write `/`",
+        (_, "implies") if failure.expects_operator() => "write `==>`",
         ("*", "*") => "there is no such operator: define a function",
-        (_, ",") if site.expects("]") => "each subscript has its own brackets, as in `a[i][j]`",
-        (_, "{") if site.expects("then") => "a choice is written `if c then a else b`",
-        (_, "forall" | "exists" | "if" | "let" | "!" | "not") if site.expects_expression() => {
+        (_, ",") if failure.expects("]") => "each subscript has its own brackets, as in `a[i][j]`",
+        (_, "{") if failure.expects("then") => "a choice is written `if c then a else b`",
+        (_, "forall" | "exists" | "if" | "let" | "!" | "not") if failure.expects_expression() => {
             "put it in parentheses"
         }
         ("forall" | "exists", _) => "a binding is written `k in 1..n` or `k: int`",
-        _ if site.expected.len() == 2 && site.expects("in") && site.expects(":") => {
+        _ if failure.expected.len() == 2 && failure.expects("in") && failure.expects(":") => {
             "a binding is written `k in 1..n` or `k: int`"
         }
-        (".", _) if site.token_at(-2) == Some(Token::Number) => WHOLE,
-        _ if site.token_at(-1) == Some(Token::Number)
-            && site.token_at(0) == Some(Token::Name)
-            && site.touches_previous() =>
+        (".", _) if failure.token_at(-2) == Some(Token::Number) => WHOLE,
+        _ if failure.token_at(-1) == Some(Token::Number)
+            && failure.token_at(0) == Some(Token::Name)
+            && failure.touches_previous() =>
         {
             WHOLE
         }

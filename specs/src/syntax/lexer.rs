@@ -80,8 +80,8 @@ impl Lexed {
 
     /// The quote that was meant to close the string of the line before.
     fn continues_string(&self, span: Span, text: &str) -> bool {
-        let is_string = |it: Span| text[it.range()].starts_with('"');
-        self.diagnostics.last().map(|it| it.primary.span).is_some_and(|last| {
+        let is_string = |span: Span| text[span.range()].starts_with('"');
+        self.diagnostics.last().map(|error| error.primary.span).is_some_and(|last| {
             let between = &text[last.end as usize..span.start as usize];
             let first_break = lines::after(between, 0).len();
             let rest = between[first_break..].strip_prefix(lines::ending(between, 0));
@@ -99,9 +99,9 @@ fn rest_of_mistake(first: &str, rest: &str) -> usize {
     };
     match first {
         "#" => line().len(),
-        "'" => through(|it| it == '\''),
+        "'" => through(|quote| quote == '\''),
         _ if first.starts_with(CURLY_QUOTES) => {
-            through(|it| CURLY_QUOTES.contains(&it) || it == '"')
+            through(|quote| CURLY_QUOTES.contains(&quote) || quote == '"')
         }
         _ => 0,
     }

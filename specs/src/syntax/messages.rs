@@ -1,12 +1,12 @@
 //! Words for the parser's errors.
 
+use super::failure::Failure;
 use super::hints::hint;
 use super::repair::routine_meant;
-use super::site::Site;
 use super::token::Token;
 use crate::{Diagnostic, Span};
 
-impl Site<'_> {
+impl Failure<'_> {
     pub(super) fn describe(&self) -> Diagnostic {
         if let (Some(keyword), Some(word)) = (routine_meant(self), self.at(-1)) {
             let message = format!("`{}` is no keyword", self.text_at(-1));
@@ -39,21 +39,21 @@ impl Site<'_> {
 
     fn unclosed_bracket(&self) -> Option<Span> {
         use Token::*;
-        let ends_item = self.token_at(0).is_none_or(|it| {
-            matches!(it, Semicolon | OpenBrace | CloseBrace | CloseParen | CloseBracket)
-                || it.begins_only_items()
-                || it.begins_clause()
+        let ends_item = self.token_at(0).is_none_or(|token| {
+            matches!(token, Semicolon | OpenBrace | CloseBrace | CloseParen | CloseBracket)
+                || token.begins_only_items()
+                || token.begins_clause()
         });
         if !ends_item || !(self.expects(")") || self.expects("]")) {
             return None;
         }
         let mut depth = 0;
-        let opening = self.tokens[..self.index].iter().rev().find(|it| {
-            depth += i32::from(matches!(it.token, CloseParen | CloseBracket));
-            depth -= i32::from(matches!(it.token, OpenParen | OpenBracket));
+        let opening = self.tokens[..self.index].iter().rev().find(|lexeme| {
+            depth += i32::from(matches!(lexeme.token, CloseParen | CloseBracket));
+            depth -= i32::from(matches!(lexeme.token, OpenParen | OpenBracket));
             depth < 0
         });
-        opening.map(|it| it.span(self.file))
+        opening.map(|lexeme| lexeme.span(self.file))
     }
 
     fn expectation(&self) -> String {
@@ -69,13 +69,16 @@ impl Site<'_> {
             ["OPERATOR", "COMPARISON", "CONNECTIVE"].contains(&token)
                 || follows_operand && ["-", "alias", "[", ".", "(", ":"].contains(&token)
         };
-        let is_clause =
-            |it: &str| ["requires", "ensures", "modifies", "invariant", "variant"].contains(&it);
-        let is_noise = |it: &str| it == "yield" || it == "in" && self.expects(";");
-        let listed =
-            self.expected.iter().filter(|it| !is_implied(it) && !is_clause(it) && !is_noise(it));
+        let is_clause = |token: &str| {
+            ["requires", "ensures", "modifies", "invariant", "variant"].contains(&token)
+        };
+        let is_noise = |token: &str| token == "yield" || token == "in" && self.expects(";");
+        let listed = self
+            .expected
+            .iter()
+            .filter(|token| !is_implied(token) && !is_clause(token) && !is_noise(token));
         let mut choices: Vec<_> = listed
-            .map(|&it| match it {
+            .map(|&token| match token {
                 "NAME" => "a name".to_owned(),
                 "NUMBER" => "a number".to_owned(),
                 "STRING" => "a string".to_owned(),

@@ -3,16 +3,17 @@
 pub mod ast;
 mod brackets;
 mod builder;
-mod echoes;
 mod encoding;
+mod failure;
+mod follow_on;
 mod hints;
 mod lexer;
 mod messages;
 mod nesting;
 mod parser;
 mod repair;
-mod site;
 mod token;
+mod walk;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(unreachable_pub, clippy::all)]
@@ -25,6 +26,7 @@ pub use lexer::on_one_line;
 pub(crate) use lexer::{Lexeme, lex};
 pub(crate) use parser::parse;
 pub(crate) use token::Token;
+pub use walk::{FieldRole, Node};
 
 use crate::{Diagnostic, Span};
 
@@ -43,6 +45,6 @@ pub struct Parsed {
     pub skipped: Vec<Span>,
     /// In order, each with its delimiters and without a line's end.
     pub comments: Vec<Span>,
-    /// When false, checking the items would only report echoes of the syntax errors.
+    /// When false, checking the items would only report consequences of the syntax errors.
     pub tree_is_usable: bool,
 }

@@ -2,8 +2,8 @@
 //! around it is skipped and the errors there are found too.
 
 use super::brackets::Imbalance;
+use super::failure::Failure;
 use super::lexer::Lexeme;
-use super::site::Site;
 use super::token::Token;
 use crate::Diagnostic;
 use crate::program::{Comparison, Connective, Operator};
@@ -25,28 +25,32 @@ enum Edit {
 }
 
 impl Repair {
-    pub(super) fn find(site: &Site, imbalance: Option<Imbalance>) -> Option<Self> {
-        let (offset, edit) = if let Some((_, keyword)) = clause_meant(site) {
+    pub(super) fn find(failure: &Failure, imbalance: Option<Imbalance>) -> Option<Self> {
+        let (offset, edit) = if let Some((_, keyword)) = clause_meant(failure) {
             (0, Edit::Replace(keyword))
-        } else if let Some(offset) = misused_keyword(site) {
+        } else if let Some(offset) = misused_keyword(failure) {
             (offset, Edit::Replace(Token::Name))
-        } else if let Some(keyword) = routine_meant(site) {
+        } else if let Some(keyword) = routine_meant(failure) {
             (-1, Edit::Replace(keyword))
-        } else if site.token_at(0) == Some(Token::Fun)
-            && matches!(site.token_at(-1), Some(Token::Ghost | Token::Partial))
+        } else if failure.token_at(0) == Some(Token::Fun)
+            && matches!(failure.token_at(-1), Some(Token::Ghost | Token::Partial))
         {
             (-1, Edit::Delete)
-        } else if lacks_semicolon(site) {
-            let edit = Edit::Insert(Token::Semicolon, site.gap().end);
-            return Some(Self { error: site.missing_semicolon(), index: site.index, edit });
-        } else if let Some(edit) = wrong_sign(site) {
+        } else if lacks_semicolon(failure) {
+            let edit = Edit::Insert(Token::Semicolon, failure.gap().end);
+            return Some(Self { error: failure.missing_semicolon(), index: failure.index, edit });
+        } else if let Some(edit) = wrong_sign(failure) {
             (0, edit)
-        } else if lacks_brace(site, imbalance) {
-            (0, Edit::Insert(Token::OpenBrace, site.span().start))
+        } else if lacks_brace(failure, imbalance) {
+            (0, Edit::Insert(Token::OpenBrace, failure.span().start))
         } else {
             return None;
         };
-        Some(Self { error: site.describe(), index: site.index.checked_add_signed(offset)?, edit })
+        Some(Self {
+            error: failure.describe(),
+            index: failure.index.checked_add_signed(offset)?,
+            edit,
+        })
     }
 
     /// Returns the keyword that it has made a name, if any.
@@ -63,44 +67,44 @@ impl Repair {
     }
 }
 
-fn lacks_semicolon(site: &Site) -> bool {
+fn lacks_semicolon(failure: &Failure) -> bool {
     use Token::*;
-    site.expects(";")
-        && match (site.token_at(0), site.token_at(1)) {
+    failure.expects(";")
+        && match (failure.token_at(0), failure.token_at(1)) {
             (Some(Name), Some(Becomes)) => true,
-            (Some(Name), Some(OpenParen | OpenBracket | Dot | Is)) => site.begins_line(),
-            (Some(If | Proc | Const | OpenBrace), _) => site.begins_line(),
+            (Some(Name), Some(OpenParen | OpenBracket | Dot | Is)) => failure.begins_line(),
+            (Some(If | Proc | Const | OpenBrace), _) => failure.begins_line(),
             (found, _) => found.is_some_and(Token::begins_only_items),
         }
 }
 
-fn lacks_brace(site: &Site, imbalance: Option<Imbalance>) -> bool {
-    matches!(imbalance, Some(Imbalance::Unopened(brace)) if site.span().start <= brace.start)
-        && site.expects("{")
-        && !site.expects_item()
-        && site.at(0).is_some()
+fn lacks_brace(failure: &Failure, imbalance: Option<Imbalance>) -> bool {
+    matches!(imbalance, Some(Imbalance::Unopened(brace)) if failure.span().start <= brace.start)
+        && failure.expects("{")
+        && !failure.expects_item()
+        && failure.at(0).is_some()
 }
 
-fn wrong_sign(site: &Site) -> Option<Edit> {
+fn wrong_sign(failure: &Failure) -> Option<Edit> {
     use Token::*;
-    Some(match site.token_at(0)? {
-        Is if site.expects_operator() => Edit::Replace(EQUAL),
-        Is | EQUAL if site.expects(":=") => Edit::Replace(Becomes),
-        Becomes if site.expects_operator() && !site.expects(";") => Edit::Replace(EQUAL),
-        Becomes | EQUAL if site.expected == ["="] => Edit::Replace(Is),
-        Ampersand if site.expects_operator() => Edit::Replace(AND),
-        Semicolon if site.expects("requires") => {
-            let next = site.token_at(1)?;
+    Some(match failure.token_at(0)? {
+        Is if failure.expects_operator() => Edit::Replace(EQUAL),
+        Is | EQUAL if failure.expects(":=") => Edit::Replace(Becomes),
+        Becomes if failure.expects_operator() && !failure.expects(";") => Edit::Replace(EQUAL),
+        Becomes | EQUAL if failure.expected == ["="] => Edit::Replace(Is),
+        Ampersand if failure.expects_operator() => Edit::Replace(AND),
+        Semicolon if failure.expects("requires") => {
+            let next = failure.token_at(1)?;
             (next.begins_clause() || matches!(next, OpenBrace | Name)).then_some(Edit::Delete)?
         }
-        Then | Do if site.expects("{") && site.token_at(1)? == OpenBrace => Edit::Delete,
+        Then | Do if failure.expects("{") && failure.token_at(1)? == OpenBrace => Edit::Delete,
         _ => return None,
     })
 }
 
 /// For a clause's keyword as another language spells it.
-pub(super) fn clause_meant(site: &Site) -> Option<(&'static str, Token)> {
-    let meant = match site.text_at(0) {
+pub(super) fn clause_meant(failure: &Failure) -> Option<(&'static str, Token)> {
+    let meant = match failure.text_at(0) {
         "decreases" | "decrease" | "decreasing" => ("variant", Token::Variant),
         "require" | "precondition" | "pre" => ("requires", Token::Requires),
         "ensure" | "postcondition" | "post" => ("ensures", Token::Ensures),
@@ -108,48 +112,51 @@ pub(super) fn clause_meant(site: &Site) -> Option<(&'static str, Token)> {
         "modify" | "assigns" | "writes" => ("modifies", Token::Modifies),
         _ => return None,
     };
-    site.expects(meant.0).then_some(meant)
+    failure.expects(meant.0).then_some(meant)
 }
 
 /// For the previous token, if it begins a routine in another language.
-pub(super) fn routine_meant(site: &Site) -> Option<Token> {
-    let keyword = match site.text_at(-1) {
+pub(super) fn routine_meant(failure: &Failure) -> Option<Token> {
+    let keyword = match failure.text_at(-1) {
         "method" | "procedure" | "def" | "void" => Token::Proc,
         "function" | "func" | "fn" | "predicate" => Token::Fun,
         _ => return None,
     };
-    let is_header = site.token_at(0)? == Token::Name && site.token_at(1)? == Token::OpenParen;
-    (is_header && site.expects(":=") && !site.expects(";")).then_some(keyword)
+    let is_header = failure.token_at(0)? == Token::Name && failure.token_at(1)? == Token::OpenParen;
+    (is_header && failure.expects(":=") && !failure.expects(";")).then_some(keyword)
 }
 
 /// The offset of a keyword that stands where a name would fit.
-pub(super) fn misused_keyword(site: &Site) -> Option<isize> {
+pub(super) fn misused_keyword(failure: &Failure) -> Option<isize> {
     use Token::*;
-    if site.token_at(0) == Some(Becomes) && site.is_keyword_at(-1) && !site.expects_operator() {
+    if failure.token_at(0) == Some(Becomes)
+        && failure.is_keyword_at(-1)
+        && !failure.expects_operator()
+    {
         let begins_item =
-            matches!(site.token_at(-2), None | Some(Semicolon | OpenBrace | CloseBrace));
+            matches!(failure.token_at(-2), None | Some(Semicolon | OpenBrace | CloseBrace));
         return begins_item.then_some(-1);
     }
-    if !site.is_keyword_at(0) || !site.expects("NAME") {
+    if !failure.is_keyword_at(0) || !failure.expects("NAME") {
         return None;
     }
-    let next = site.token_at(1);
-    let fits = if site.expects_item() {
+    let next = failure.token_at(1);
+    let fits = if failure.expects_item() {
         matches!(next, Some(Becomes | OpenBracket | Dot))
-    } else if matches!(site.token_at(-1), Some(Var | Const | Fun | Proc | Lemma | Type | Let)) {
-        !site.begins_line() && next != Some(Name)
-    } else if site.begins_line() || matches!(site.token_at(0)?, Int | Bool | StringType) {
+    } else if matches!(failure.token_at(-1), Some(Var | Const | Fun | Proc | Lemma | Type | Let)) {
+        !failure.begins_line() && next != Some(Name)
+    } else if failure.begins_line() || matches!(failure.token_at(0)?, Int | Bool | StringType) {
         next == Some(Colon)
     } else {
         let is_operator =
-            matches!(site.token_at(0)?, If | Let | Forall | Exists | Not | Operator(_) | Alias);
+            matches!(failure.token_at(0)?, If | Let | Forall | Exists | Not | Operator(_) | Alias);
         !is_operator
-            && next.is_none_or(|it| {
-                it.is_infix()
-                    || it.begins_clause()
-                    || matches!(it, Colon | Comma | Semicolon | Is | Becomes | In | Range | Dot)
-                    || matches!(it, OpenBracket | CloseBracket | CloseParen | CloseBrace)
-                    || it == OpenBrace && site.token_at(0) != Some(Else)
+            && next.is_none_or(|next| {
+                next.is_infix()
+                    || next.begins_clause()
+                    || matches!(next, Colon | Comma | Semicolon | Is | Becomes | In | Range | Dot)
+                    || matches!(next, OpenBracket | CloseBracket | CloseParen | CloseBrace)
+                    || next == OpenBrace && failure.token_at(0) != Some(Else)
             })
     };
     fits.then_some(0)

@@ -85,9 +85,9 @@ fn block_comment(lexer: &mut Lexer<Token>) -> bool {
 
 fn string(lexer: &mut Lexer<Token>) -> bool {
     let mut is_escaped = false;
-    let end = lexer.remainder().find(|it| {
-        let ends = matches!(it, '\r' | '\n') || (it == '"' && !is_escaped);
-        is_escaped = it == '\\' && !is_escaped;
+    let end = lexer.remainder().find(|character| {
+        let ends = matches!(character, '\r' | '\n') || (character == '"' && !is_escaped);
+        is_escaped = character == '\\' && !is_escaped;
         ends
     });
     let end = end.unwrap_or(lexer.remainder().len());

@@ -33,13 +33,13 @@ fn spelt(space: &AliasSpace, combination: &Combination) -> String {
 }
 
 fn headers(space: &AliasSpace) -> Vec<String> {
-    let mut headers: Vec<_> = space.combinations().map(|it| spelt(space, &it)).collect();
+    let mut headers: Vec<_> = space.combinations().map(|one| spelt(space, &one)).collect();
     headers.sort();
     headers
 }
 
 fn named(space: &AliasSpace, header: &str) -> Combination {
-    space.combinations().find(|it| spelt(space, it) == header).expect(header)
+    space.combinations().find(|one| spelt(space, one) == header).expect(header)
 }
 
 fn scalar_names(count: usize) -> Vec<String> {
@@ -97,10 +97,10 @@ fn headers_put_arrays_first_and_then_follow_the_declaration() {
 fn every_header_reads_back_as_its_own_combination() {
     let signature = "(x: &int, a[]: &int, y: &int, b[]: &int, z: &int) imports (d, table)";
     let written: Vec<_> = with_space(&format!("{signature} {{}}"), |space| {
-        space.combinations().filter_map(|it| space.header(&it)).collect()
+        space.combinations().filter_map(|one| space.header(&one)).collect()
     });
     with_space(&format!("{signature} {{}} | {} same", written.join(" same | ")), |space| {
-        let bodies: Vec<_> = space.combinations().map(|it| space.body(&it).unwrap()).collect();
+        let bodies: Vec<_> = space.combinations().map(|one| space.body(&one).unwrap()).collect();
         let alternatives = (0..written.len()).map(BodyChoice::Alternative);
         assert_eq!(bodies, [BodyChoice::Main].into_iter().chain(alternatives).collect::<Vec<_>>());
     });
@@ -163,10 +163,11 @@ fn refinements_divide_the_combinations_among_them() {
         let all: Vec<_> = space.combinations().collect();
         let mut level = vec![Refinement::default()];
         for _ in space.names() {
-            level = level.iter().flat_map(|it| space.refine(it)).collect();
+            level = level.iter().flat_map(|partial| space.refine(partial)).collect();
             for combination in &all {
-                let covers = |it: &&Refinement| {
-                    overlaps(space, it, &it.combination()) == overlaps(space, it, combination)
+                let covers = |partial: &&Refinement| {
+                    overlaps(space, partial, &partial.combination())
+                        == overlaps(space, partial, combination)
                 };
                 assert_eq!(level.iter().filter(covers).count(), 1, "{combination:?}");
             }
@@ -175,7 +176,7 @@ fn refinements_divide_the_combinations_among_them() {
         // two scalars have `(k + 2)` ways to coincide and `(k + 2)^2 - 1` to differ.
         let beside = |arrays: usize| (arrays + 2) + (arrays + 2).pow(2) - 1;
         assert_eq!(level.len(), beside(3) + 3 * beside(2) + beside(1));
-        assert!(level.iter().all(|it| space.refine(it).is_empty()));
+        assert!(level.iter().all(|partial| space.refine(partial).is_empty()));
     });
 }
 
@@ -198,7 +199,7 @@ fn disjoint_in_the_precondition_removes_combinations() {
 #[test]
 fn listing_stops_at_its_bound() {
     let listed = |names, most| {
-        with_space(&format!("{} {{}}", scalars(names)), |it| Some(it.at_most(most)?.len()))
+        with_space(&format!("{} {{}}", scalars(names)), |space| Some(space.at_most(most)?.len()))
     };
     assert_eq!(listed(2, 2), Some(2));
     assert_eq!(listed(4, 15), Some(15));

@@ -9,7 +9,11 @@ use crate::aliases::{accepted, routine};
 fn group(text: &str, name: &str) -> Vec<String> {
     let program = accepted(text);
     let graph = CallGraph::new(&program);
-    graph.group(routine(&program, name)).iter().map(|&it| program[it].name.clone()).collect()
+    graph
+        .group(routine(&program, name))
+        .iter()
+        .map(|&member| program[member].name.clone())
+        .collect()
 }
 
 fn is_recursive(text: &str, name: &str) -> bool {
@@ -22,7 +26,7 @@ fn descents(text: &str) -> Vec<String> {
     let program = accepted(text);
     let graph = CallGraph::new(&program);
     let describe = |id, combination: Option<&_>| {
-        let header = combination.and_then(|it| AliasSpace::new(&program, id).header(it));
+        let header = combination.and_then(|formed| AliasSpace::new(&program, id).header(formed));
         format!("{}{}", program[id].name, header.unwrap_or_default())
     };
     let mut steps = Vec::new();
@@ -36,7 +40,8 @@ fn descents(text: &str) -> Vec<String> {
         });
         for combination in AliasSpace::admitted(&program, caller).combinations() {
             let from = describe(caller, Some(&combination));
-            for step in sites.iter().flat_map(|&it| graph.descents(caller, Some(&combination), it))
+            for step in
+                sites.iter().flat_map(|&site| graph.descents(caller, Some(&combination), site))
             {
                 let to = describe(step.callee, step.combination.as_ref());
                 steps.push(format!("{from} -> {to}"));

@@ -20,10 +20,10 @@ fn formatted(text: &str) -> String {
 
 fn programs_below(folder: &Path) -> Vec<PathBuf> {
     let mut found = Vec::new();
-    for path in fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {
             found.extend(programs_below(&path));
-        } else if path.extension().is_some_and(|it| it == "acl") {
+        } else if path.extension().is_some_and(|extension| extension == "acl") {
             found.push(path);
         }
     }
@@ -33,8 +33,8 @@ fn programs_below(folder: &Path) -> Vec<PathBuf> {
 
 fn programs(folders: &[&str]) -> Vec<String> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let paths = folders.iter().flat_map(|it| programs_below(&root.join(it)));
-    let texts: Vec<_> = paths.map(|it| fs::read_to_string(it).unwrap()).collect();
+    let paths = folders.iter().flat_map(|folder| programs_below(&root.join(folder)));
+    let texts: Vec<_> = paths.map(|path| fs::read_to_string(path).unwrap()).collect();
     assert!(texts.len() > 30);
     texts
 }
@@ -47,8 +47,8 @@ fn tokens_of_programs() -> Vec<Vec<String>> {
             load(input(text), &NoIncludes).file(FileId::ROOT).diagnostics.is_empty()
         })
     };
-    let pieces = all.iter().filter(parses).map(|it| pieces(it));
-    pieces.map(|all| all.into_iter().filter(|it| !is_comment(it)).collect()).collect()
+    let pieces = all.iter().filter(parses).map(|text| pieces(text));
+    pieces.map(|all| all.into_iter().filter(|piece| !is_comment(piece)).collect()).collect()
 }
 
 fn is_comment(piece: &str) -> bool {
@@ -58,7 +58,7 @@ fn is_comment(piece: &str) -> bool {
 /// Tokens and comments.
 fn pieces(text: &str) -> Vec<String> {
     let signs = ["<==>", "==>", "::", "..", ":=", "||", "&&", "==", "!=", "<=", ">=", "++"];
-    let is_letter = |it: char| it.is_alphanumeric() || it == '_' || !it.is_ascii();
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_' || !letter.is_ascii();
     let (mut rest, mut found) = (text.trim_start(), Vec::new());
     while let Some(first) = rest.chars().next() {
         let length = if rest.starts_with("//") {
@@ -68,9 +68,9 @@ fn pieces(text: &str) -> Vec<String> {
         } else if first == '"' {
             rest[1..].replace("\\\\", "..").replace("\\\"", "..").find('"').unwrap() + 2
         } else if is_letter(first) {
-            rest.find(|it| !is_letter(it)).unwrap_or(rest.len())
+            rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len())
         } else {
-            signs.iter().find(|it| rest.starts_with(*it)).map_or(1, |it| it.len())
+            signs.iter().find(|sign| rest.starts_with(*sign)).map_or(1, |sign| sign.len())
         };
         found.push(rest[..length].to_owned());
         rest = rest[length..].trim_start();
@@ -109,7 +109,9 @@ fn comments_stay_between_their_tokens_and_a_second_pass_changes_nothing() {
     let mut random = Rng::with_seed(2);
     let comments = ["// é } \"\n", "//\n", "/* a */", "/**/", "/* b\n\n c // */"];
     let spaces = ["", " ", " ", "\n", "\n\n\n"];
-    for (tokens, rarity) in tokens_of_programs().iter().flat_map(|it| [(it, 2), (it, 25)]) {
+    for (tokens, rarity) in
+        tokens_of_programs().iter().flat_map(|tokens| [(tokens, 2), (tokens, 25)])
+    {
         let text = scattered(tokens, || {
             let mut gap = random.choice(&spaces[1..]).unwrap().to_string();
             while random.u8(..rarity) == 0 {
@@ -118,7 +120,8 @@ fn comments_stay_between_their_tokens_and_a_second_pass_changes_nothing() {
             gap
         });
         let once = formatted(&text);
-        let content = |text| pieces(text).into_iter().filter(|it| it != ";").collect::<Vec<_>>();
+        let content =
+            |text| pieces(text).into_iter().filter(|piece| piece != ";").collect::<Vec<_>>();
         assert_eq!(content(&once), content(&text));
         let twice = formatted(&once);
         assert_eq!(once.lines().zip(twice.lines()).find(|(a, b)| a != b), None, "in\n{once}");

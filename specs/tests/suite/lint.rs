@@ -110,14 +110,17 @@ fn a_reference_that_nothing_uses() {
 #[test]
 fn an_error_silences_warnings() {
     let Checked { diagnostics, .. } = checked("var unread = 1; print nobody");
-    assert_eq!(diagnostics.iter().map(|it| it.severity).collect::<Vec<_>>(), [Severity::Error]);
+    assert_eq!(
+        diagnostics.iter().map(|found| found.severity).collect::<Vec<_>>(),
+        [Severity::Error]
+    );
 }
 
 #[test]
 fn a_flood_of_warnings_is_cut_short_and_is_no_error() {
     let text: String = (0..150).map(|n| format!("var v{n} = 0;")).collect();
     let Checked { diagnostics, program, .. } = checked(&text);
-    assert!(program.is_some() && diagnostics.iter().all(|it| it.severity != Severity::Error));
+    assert!(program.is_some() && diagnostics.iter().all(|found| found.severity != Severity::Error));
     assert_eq!(diagnostics.len(), 100);
 }
 

@@ -19,7 +19,8 @@ fn loaded(root: &str, text: fn(&str) -> Vec<u8>) -> Loaded {
 /// Each as `file: message`.
 fn errors(loaded: &Loaded) -> Vec<String> {
     let all = loaded.diagnostics.iter();
-    all.map(|it| format!("{}: {}", loaded.sources[it.primary.span.file].name, it.message)).collect()
+    all.map(|error| format!("{}: {}", loaded.sources[error.primary.span.file].name, error.message))
+        .collect()
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use vcgen_specs::program::{Associativity, Operator};
+use vcgen_specs::syntax::Node;
 use vcgen_specs::syntax::ast::{Expr, ExprKind, ItemKind};
 use vcgen_specs::{FileId, Includes, Input, NoIncludes, SourceFile, check, load, with_large_stack};
 
@@ -15,11 +16,11 @@ fn errors_with(bytes: impl Into<Vec<u8>>, includes: &(dyn Includes + Sync)) -> V
     let root = input("root.acl", bytes);
     with_large_stack(|| {
         let mut checked = check(root, includes);
-        checked.diagnostics.retain(|it| it.severity == vcgen_specs::Severity::Error);
-        let show = |it: &vcgen_specs::Diagnostic| {
-            let at = checked.sources.position(it.primary.span);
-            let help = it.help.as_ref().map(|help| format!(" [{help}]")).unwrap_or_default();
-            format!("{}:{} {}{help}", at.line, at.column, it.message)
+        checked.diagnostics.retain(|error| error.severity == vcgen_specs::Severity::Error);
+        let show = |error: &vcgen_specs::Diagnostic| {
+            let at = checked.sources.position(error.primary.span);
+            let help = error.help.as_ref().map(|help| format!(" [{help}]")).unwrap_or_default();
+            format!("{}:{} {}{help}", at.line, at.column, error.message)
         };
         checked.diagnostics.iter().map(show).collect()
     })
@@ -115,7 +116,9 @@ fn text_that_is_no_token_names_its_cause() {
         "skip }",
         "print (1",
     ];
-    insta::assert_snapshot!(texts.map(|it| format!("{it}\n  -> {:#?}", errors(it))).join("\n"));
+    insta::assert_snapshot!(
+        texts.map(|text| format!("{text}\n  -> {:#?}", errors(text))).join("\n")
+    );
 }
 
 #[test]
@@ -130,7 +133,7 @@ fn every_encoding_gives_the_same_text_and_is_written_back_alike() {
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(text, u16::to_le_bytes),
-        marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+        marked.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
     ];
     for bytes in saved {
         let loaded = load(input("a.acl", bytes.clone()), &NoIncludes);
@@ -208,4 +211,28 @@ fn every_kind_of_line_end_counts_once() {
     for end in ["\n", "\r\n", "\r"] {
         assert!(errors(format!("// a{end}{end}print b"))[0].starts_with("3:7 "), "{end:?}");
     }
+}
+
+#[test]
+fn the_walker_reaches_every_name_with_each_binder_before_its_scope() {
+    fn names(node: Node, found: &mut Vec<String>) {
+        match node {
+            Node::Expr(Expr { kind: ExprKind::Name(name), .. }) => found.push(name.text.clone()),
+            Node::Callee(name) => found.push(format!("{}()", name.text)),
+            Node::Bound(name, _) => found.push(format!("{}=", name.text)),
+            Node::Field(name, _) => found.push(format!(".{}", name.text)),
+            _ => node.children().into_iter().for_each(|child| names(child, found)),
+        }
+    }
+    let text = "proc p(a: record {b: int}) returns (c: int) requires forall d in e..f :: g {
+        for h in i..j step k invariant l < m { z[n].o := let q = r in s(t) }
+        if u { } else if v { switch w { case x { array[y] z: int = [A] } } }
+    } | otherwise { print do { print B; yield C[D := E.F] } }";
+    let loaded = load(input("a.acl", text), &NoIncludes);
+    let mut found = Vec::new();
+    names(Node::Item(&loaded.file(FileId::ROOT).items[0]), &mut found);
+    assert_eq!(
+        found.join(" "),
+        ".b a= e f d= g c= i j k h= l m n .o r q= s() t u v w x y A B C D E .F"
+    );
 }

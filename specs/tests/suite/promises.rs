@@ -20,8 +20,8 @@ pub(crate) fn check_keeps_its_promises(bytes: &[u8]) -> Vec<String> {
         for &(used, declared) in &checked.occurrences {
             assert!(!text(used).is_empty() && !text(declared).is_empty());
         }
-        let errors = checked.diagnostics.iter().filter(|it| it.severity == Severity::Error);
-        let errors: Vec<_> = errors.map(|it| it.message.clone()).collect();
+        let errors = checked.diagnostics.iter().filter(|error| error.severity == Severity::Error);
+        let errors: Vec<_> = errors.map(|error| error.message.clone()).collect();
         assert_eq!(checked.program.is_some(), errors.is_empty(), "{errors:?}");
         errors
     })

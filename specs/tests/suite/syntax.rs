@@ -12,21 +12,24 @@ fn parsed(text: &str) -> Parsed {
     load(input(text), &NoIncludes).file(FileId::ROOT).clone()
 }
 
-/// Through the checker, so that its echoes show as well.
+/// Through the checker, so that follow-on errors show as well.
 fn errors(text: &str) -> Vec<String> {
     with_large_stack(|| {
         let mut checked = check(input(text), &NoIncludes);
-        checked.diagnostics.retain(|it| it.severity == vcgen_specs::Severity::Error);
+        checked.diagnostics.retain(|error| error.severity == vcgen_specs::Severity::Error);
         assert_eq!(checked.program.is_some(), checked.diagnostics.is_empty(), "{text}");
         let place = |span| {
             let at = checked.sources.position(span);
             format!("{}:{}", at.line, at.column)
         };
-        let shown = checked.diagnostics.iter().map(|it| {
-            let labels =
-                it.secondary.iter().map(|it| format!(" ({} {})", place(it.span), it.message));
-            let notes: String = labels.chain(it.help.iter().map(|it| format!(" [{it}]"))).collect();
-            format!("{} {}{notes}", place(it.primary.span), it.message)
+        let shown = checked.diagnostics.iter().map(|error| {
+            let labels = error
+                .secondary
+                .iter()
+                .map(|label| format!(" ({} {})", place(label.span), label.message));
+            let notes: String =
+                labels.chain(error.help.iter().map(|help| format!(" [{help}]"))).collect();
+            format!("{} {}{notes}", place(error.primary.span), error.message)
         });
         shown.collect()
     })
@@ -46,7 +49,7 @@ fn reports_marked_lines(text: &str) {
     let marked = (1..).zip(text.lines()).filter(|(_, line)| line.ends_with("//!"));
     let found = errors(text);
     let lines: Vec<u32> =
-        found.iter().map(|it| it.split(':').next().unwrap().parse().unwrap()).collect();
+        found.iter().map(|error| error.split(':').next().unwrap().parse().unwrap()).collect();
     assert_eq!(lines, marked.map(|(number, _)| number).collect::<Vec<_>>(), "{found:#?}");
 }
 
@@ -88,7 +91,7 @@ fn items_and_comments_keep_their_exact_text() {
         "// one\r\nvar x: int /* two */ ;\tif x > 0 { } /* { */\r\nproc p() { } in return // ü";
     let file = parsed(text);
     let shown = |span: Span| &text[span.range()];
-    let items: Vec<_> = file.items.iter().map(|it| shown(it.span)).collect();
+    let items: Vec<_> = file.items.iter().map(|item| shown(item.span)).collect();
     assert_eq!(items, ["var x: int", "if x > 0 { }", "proc p() { }", "return"]);
     let comments: Vec<_> = file.comments.iter().copied().map(shown).collect();
     assert_eq!(comments, ["// one", "/* two */", "/* { */", "// ü"]);
@@ -237,7 +240,8 @@ fn stray_text_and_braces_name_their_cause() {
 /// Without a panic, and with an error for any text that is left out of the tree.
 #[test]
 fn damage_anywhere_is_survived() {
-    let boundaries = EVERY_FORM.match_indices(|it: char| !it.is_alphanumeric()).map(|(at, _)| at);
+    let boundaries =
+        EVERY_FORM.match_indices(|letter: char| !letter.is_alphanumeric()).map(|(at, _)| at);
     let insertions = ["{", "}", "(", ";", " yield ", " do ", " fun ", " requires ", "\"", "=", "§"];
     for (at, inserted) in boundaries.zip(insertions.iter().cycle()) {
         let (before, after) = EVERY_FORM.split_at(at);
@@ -249,8 +253,9 @@ fn damage_anywhere_is_survived() {
             let file = parsed(&text);
             let is_whole = file.tree_is_usable && file.skipped.is_empty();
             assert!(is_whole || !errors(&text).is_empty(), "{text}");
-            let mut spans = file.diagnostics.iter().map(|it| it.primary.span).chain(file.skipped);
-            assert!(spans.all(|it| text.get(it.range()).is_some()), "{text}");
+            let mut spans =
+                file.diagnostics.iter().map(|error| error.primary.span).chain(file.skipped);
+            assert!(spans.all(|span| text.get(span.range()).is_some()), "{text}");
         }
     }
 }
@@ -278,7 +283,8 @@ fn long_text_is_skipped_at_any_depth() {
 
 #[test]
 fn depth_is_neither_hidden_nor_imagined() {
-    let is_too_deep = |text: String| errors(&text).iter().any(|it| it.contains("levels deep"));
+    let is_too_deep =
+        |text: String| errors(&text).iter().any(|error| error.contains("levels deep"));
     assert!(is_too_deep(format!("assert 1{}", " <= 1".repeat(2_001))));
     assert!(is_too_deep(format!("print {}a{}", "(".repeat(1_500), ")[1]".repeat(1_500))));
     assert!(is_too_deep(format!("{}{};", "{".repeat(1_500), ")".repeat(1_500)).repeat(2)));

@@ -35,9 +35,11 @@ pub(super) struct Arguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Style {
+    /// The small language from which they are built
+    Core,
     /// What `verify` proves; they grow in step with the program
     Linear,
-    /// The textbook's, by backward substitution, for bodies without jumps
+    /// The textbook's, by backward substitution
     Wp,
 }
 
@@ -67,6 +69,7 @@ impl Arguments {
             return Err(unmatched);
         }
         let style = match self.style {
+            Style::Core => conditions::Style::Core,
             Style::Linear => conditions::Style::Linear,
             Style::Wp => conditions::Style::Textbook,
         };
@@ -119,8 +122,8 @@ fn export(exports: &[Export], inputs: &Inputs) -> Result<(), Box<Message>> {
 fn title(unit: &CompilationUnit, body: &BodyConditions) -> String {
     let routine = &unit.program[body.routine];
     let alternative = body.alternative.map(|position| &routine.alternatives()[position]);
-    let header = alternative.map(|it| alternative_header(unit.sources, it));
-    let aliasing = body.aliasing.as_ref().filter(|&it| Some(it) != header.as_ref());
+    let header = alternative.map(|written| alternative_header(unit.sources, written));
+    let aliasing = body.aliasing.as_ref().filter(|&groups| Some(groups) != header.as_ref());
     let aliasing = aliasing.map(|it| format!(", with {it}")).unwrap_or_default();
     let header = header.map(|it| format!(" | {it}")).unwrap_or_default();
     format!("{}{header}{aliasing}", routine.name)
@@ -128,7 +131,7 @@ fn title(unit: &CompilationUnit, body: &BodyConditions) -> String {
 
 /// Only ASCII letters, digits, `_` and `-`, which every file system and shell takes.
 fn stem(title: &str) -> String {
-    let words = title.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+    let words = title.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
     let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
     stem.truncate(MAX_STEM_LENGTH);
     if stem.is_empty() { "body".to_owned() } else { stem }

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use vcgen_prover::lower::ShortCuts;
 use vcgen_prover::verify::Shard;
+use vcgen_prover::verify::ShortCuts;
 
 use super::exit::Exit;
 use super::flags::{Selection, apply_denials};

@@ -46,7 +46,7 @@ fn compare_below(folder: &str) -> Option<Tally> {
             let run = Run::from(command.arg(&path).output().unwrap());
             assert!(matches!(run.code, Some(0 | 2)), "{path:?}\n{}", run.stderr);
         }
-        // Static errors leave no folder, and bodies with jumps have no textbook file.
+        // Static errors leave no folder, and bodies that declare routines have no textbook file.
         let Ok(entries) = fs::read_dir(sandbox.path("wp")) else { continue };
         let names: Vec<_> = entries.map(|it| it.unwrap().file_name()).collect();
         let [linear, textbook] = ["linear", "wp"].map(|it| answers(&sandbox.path(it), &names));

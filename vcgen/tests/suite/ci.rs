@@ -32,9 +32,9 @@ const TRUSTING: &str = "proc trust(n: int) { assume n > 0; assert n >= 1 }";
 const VACUOUS: &str = "proc never(n: int) requires n < n { assert n == 7 }";
 const IDLE_REFERENCE: &str = "proc idle(x: &int) {}";
 
-/// Six procedures that are proved.
+/// Six procedures whose proofs need the solver.
 fn steps() -> String {
-    let step = |n| format!("proc add{n}(x: &int) ensures x == old(x) + {n} {{ x := x + {n} }}\n");
+    let step = |n| format!("proc add{n}(x: &int) ensures x > old(x) {{ x := {n} + abs(x) }}\n");
     (1..=6).map(step).collect()
 }
 

@@ -76,7 +76,8 @@ fn a_likely_slip_gets_a_hint() {
 }
 
 fn every_command_that_proves_takes_the_solver_flags() {
-    let program = "proc p(x: &int, y: &int) ensures y > old(y) { y := y + 1; x := x + 1 }";
+    let program =
+        "proc p(x: &int, y: &int) ensures y * y >= 0 && y == old(y) + 1 { y := y + 1; x := x + 1 }";
     for (command, code) in [("verify", 1), ("infer", 1), ("derive", 0)] {
         let sandbox = Sandbox::of(program);
         let flags = "--jobs 1 --memory 1000 --timeout 5 --cache-dir kept";
@@ -195,7 +196,7 @@ fn vc_speaks_in_the_programs_names() {
 }
 
 fn vc_warns_of_a_body_that_it_leaves_out() {
-    let sandbox = Sandbox::of("proc early(n: int) ensures n > 0 { return }");
+    let sandbox = Sandbox::of("proc early(n: int) ensures n > 0 { proc inner() {} }");
     sandbox.run("vc --style wp --smt out a.acl").exits(0).complains("`early` are left out");
     assert_eq!(sandbox.run("vc --smt out a.acl").exits(0).stderr, "");
 }

@@ -56,6 +56,19 @@ const CASES: &[(&str, &str, (&str, &str))] = &[
         ("y < x { x := x - 1", "y > x { x := x + 1"),
     ),
     (
+        "names_that_candidates_use",
+        "proc p(a[]: &int, min: int) ensures forall k in 1..len(a) :: a[k] == min {
+           var k = 1; while k <= len(a) { a[k] := min; k := k + 1 } }",
+        ("k = 1", "k = 2"),
+    ),
+    (
+        "hidden_and_unassigned_names",
+        "proc p(n: int, r: out int) requires n >= 0 ensures r == 5 {
+           if n > 3 { r := 0 }
+           var i = 0; { var n = 5; while i < n { i := i + 1 } } r := i }",
+        ("i < n", "i <= n"),
+    ),
+    (
         "recursion",
         "fun ack(m: int, n: int): int requires m >= 0 && n >= 0 ensures result > 0
          { if m == 0 then n + 1 else if n == 0 then ack(m - 1, 1) else ack(m - 1, ack(m, n - 1)) }",

@@ -17,6 +17,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_killed_run_leaves_no_worker,
         a_worker_that_keeps_dying_is_exit_3,
         a_limit_is_a_timeout_and_the_rest_go_on,
+        conditions_that_outgrow_their_budget_are_a_timeout,
         a_closed_pipe_changes_no_exit_code,
         a_report_that_cannot_be_written_is_exit_3,
         a_refused_thread_is_exit_3,
@@ -32,6 +33,21 @@ pub(crate) fn hard_procedure() -> String {
     let pairs = (0..30).flat_map(|n| (0..n).map(move |m| format!("x{m} == x{n}")));
     let claim = pairs.collect::<Vec<_>>().join(" || ");
     format!("proc hard({})\n{bounds} {{ assert {claim} }}\n", parameters.join(", "))
+}
+
+fn conditions_that_outgrow_their_budget_are_a_timeout() {
+    let statuses = |links: usize| {
+        let link = |n| format!("let a{} = (a{n} * x{}) in ", n + 1, " + x".repeat(1500));
+        let chain: String = (0..links).map(link).collect();
+        let program = format!(
+            "proc big(x: int) {{ assert forall a0: int :: {chain} a{links} == a{links} }}
+             proc small(x: int) {{ assert abs(x) >= 0 }}"
+        );
+        let report = Sandbox::of(program).run("verify --format json a.acl").json();
+        column(&report["bodies"], "status")
+    };
+    assert_eq!(statuses(2), json!(["proved", "proved"]));
+    assert_eq!(statuses(30), json!(["timeout", "proved"]));
 }
 
 /// Leads a process group, as a shell's job does.
@@ -176,7 +192,8 @@ fn a_limit_on_addresses_leaves_room_for_the_deepest_nesting() {
         assert_eq!(sandbox.shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl")).stdout, "0\n");
     }
     let endless = format!("partial proc p() {{ {} }} p()", nested("{ ", "p()", " }"));
-    let run = Sandbox::of(endless).shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl"));
+    let run =
+        Sandbox::of(endless).shell(&format!("{FEW_ADDRESSES}; vcgen run a.acl --max-depth 9999"));
     run.exits(1).complains("nests calls");
 }
 

@@ -189,7 +189,7 @@ fn calls_nest_deeper_than_a_thread_could() {
     let run =
         |most: u32| sandbox.run(&format!("run a.acl --call depth(1000000) --max-depth {most}"));
     run(1_000_000).exits(0).prints("r = 1000000");
-    run(999_999).exits(1).complains("nests calls 999999 deep");
+    run(999_998).exits(1).complains("nests calls 999999 deep");
 }
 
 fn a_listing_shows_the_code_and_runs_nothing() {

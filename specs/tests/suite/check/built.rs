@@ -5,11 +5,11 @@ use vcgen_specs::program::{Code, Node, Program, Routine, RoutineKind, Stmt, Stmt
 use super::{accepted, checked};
 
 fn routine<'p>(program: &'p Program, name: &str) -> &'p Routine {
-    program.routines().map(|(_, routine)| routine).find(|it| it.name == name).unwrap()
+    program.routines().map(|(_, routine)| routine).find(|routine| routine.name == name).unwrap()
 }
 
 fn names(program: &Program, variables: &[VarId]) -> String {
-    variables.iter().map(|&it| program[it].name.as_str()).collect::<Vec<_>>().join(" ")
+    variables.iter().map(|&id| program[id].name.as_str()).collect::<Vec<_>>().join(" ")
 }
 
 fn statements(routine: &Routine) -> Vec<&Stmt> {
@@ -106,7 +106,7 @@ fn whole_file_constants_follow_those_that_they_use() {
     let program = accepted(
         "const C = f(); const B = A + 1; const A = 1; fun f(): int { B } var v = C; const D = v",
     );
-    let order: Vec<_> = program.constants.iter().map(|&it| program[it].name.as_str()).collect();
+    let order: Vec<_> = program.constants.iter().map(|&id| program[id].name.as_str()).collect();
     assert_eq!(order, ["A", "B", "C"]);
     assert_eq!(statements(&program[program.main]).len(), 2);
 }
@@ -135,7 +135,8 @@ fn ghost_statements_and_functions_are_marked() {
          while g > 0 { var t = 0 }
          while x > 0 { g := 1; x := 0 }",
     );
-    let marks: Vec<_> = statements(&program[program.main]).iter().map(|it| it.is_ghost).collect();
+    let marks: Vec<_> =
+        statements(&program[program.main]).iter().map(|statement| statement.is_ghost).collect();
     assert_eq!(marks, [true, false, true, true, true, true, false, true, false]);
     for (name, ghost) in [("ping", true), ("pong", true), ("plain", false)] {
         assert_eq!(routine(&program, name).kind, RoutineKind::Function { ghost }, "{name}");

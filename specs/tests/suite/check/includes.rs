@@ -42,6 +42,6 @@ fn two_files_cannot_declare_one_name() {
 }
 
 #[test]
-fn a_missing_file_has_no_echoes() {
+fn a_missing_file_causes_no_further_errors() {
     assert_eq!(errors("include \"gone.acl\";\nprint from_there(1)", &[]).len(), 1);
 }

@@ -56,6 +56,7 @@ fn long_chains_of_declarations_are_followed_to_their_end() {
     let end = "type T5001 = int; const C5001 = 0; var g: T1 = C1; fun f5001(): int { g }
         proc p5001(x: &int) { x := 0 }";
     let program = accepted(&(repeated(5_000, link) + end));
-    let named = |name: &str| program.routines().find(|(_, it)| it.name == name).unwrap().1;
+    let named =
+        |name: &str| program.routines().find(|(_, routine)| routine.name == name).unwrap().1;
     assert_eq!((named("f1").imports.len(), named("p1").frame.len()), (1, 1));
 }

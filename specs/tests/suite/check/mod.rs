@@ -34,7 +34,7 @@ fn accepted(text: &str) -> Program {
 /// Each as `file:line: message`.
 fn errors(text: &str, others: &[(&str, &str)]) -> Vec<String> {
     let Checked { sources, mut diagnostics, program, .. } = checked(text, others);
-    diagnostics.retain(|it| it.severity == vcgen_specs::Severity::Error);
+    diagnostics.retain(|error| error.severity == vcgen_specs::Severity::Error);
     assert_eq!(program.is_some(), diagnostics.is_empty());
     let describe = |error: &vcgen_specs::Diagnostic| {
         let span = error.primary.span;

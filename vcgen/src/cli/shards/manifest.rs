@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use vcgen_prover::lower::Setting;
+use vcgen_prover::verify::needs_no_proof;
 use vcgen_prover::verify::{Options, Outcome, reported_routines};
 use vcgen_specs::CompilationUnit;
 use vcgen_specs::program::RoutineKind;
@@ -64,13 +64,12 @@ impl Manifest {
         let (mut numbers, mut required) = (FxHashMap::default(), Vec::new());
         for (at, routines) in reported_routines(units, &options.only, None).into_iter().enumerate()
         {
-            let CompilationUnit { program, sources } = units[at];
-            let setting = Setting::new(program, sources, options.correctness);
+            let CompilationUnit { program, .. } = units[at];
             let mut routines = Vec::from_iter(routines);
             routines.sort_by_key(|&id| (id == program.main, program[id].span, id));
             for id in routines {
                 // A constant with nothing to prove has no body in a report.
-                if program[id].kind != RoutineKind::Constant && !setting.needs_no_proof(id) {
+                if program[id].kind != RoutineKind::Constant && !needs_no_proof(program, id) {
                     required.push(numbers.len());
                 }
                 numbers.insert((at, id), numbers.len());

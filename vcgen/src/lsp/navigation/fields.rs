@@ -1,9 +1,10 @@
 //! The types of records' fields. Records are compared by shape, so a field has no one declaration.
 
 use vcgen_specs::program::{ExprKind, Node, Program, StmtKind, Type};
+use vcgen_specs::syntax::FieldRole;
 use vcgen_specs::{Checked, FileId, Span};
 
-use super::declarations::{Declarations, FieldName, FieldRole};
+use super::declarations::{Declarations, FieldName};
 
 /// The field's name at the offset, and its type as text.
 pub(super) fn field_at(checked: &Checked, file: FileId, offset: usize) -> Option<(Span, String)> {
