@@ -15,6 +15,7 @@ mod machine;
 mod memory;
 mod narrate;
 mod outcome;
+mod stack;
 mod start;
 mod value;
 

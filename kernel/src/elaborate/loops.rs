@@ -6,7 +6,7 @@ use vcgen_specs::Span;
 use vcgen_specs::program::{self as source, Expr, ExprKind, LoopKind, Node, VarId, Variant};
 
 use super::elaborator::{Elaborator, mark_as_offered};
-use super::scope::{Mode, Scope, Values};
+use super::scope::{Mode, Scope};
 use super::termination::descends;
 use crate::claim::Claim;
 use crate::core::{Command, Invariant, Loop};
@@ -14,14 +14,15 @@ use crate::types::integer;
 
 impl Elaborator<'_> {
     pub(super) fn looped(&mut self, looped: &source::Loop, is_ghost: bool, outer: &Scope) {
-        let mut scope = Scope { before_loop: self.snapshot(looped, outer), ..outer.clone() };
         let core = match &looped.kind {
             LoopKind::While { guard, variant } => {
+                let scope = self.entering(looped, outer);
                 self.while_loop(looped, guard, variant.as_ref(), is_ghost, &scope)
             }
             LoopKind::For { index, low, high, step } => {
-                // The bounds stand outside the loop.
+                // The bounds come before the loop, so `entry` sees their effects.
                 let bounds = self.bounds(looped.header, [low, high], step.as_deref(), outer);
+                let mut scope = self.entering(looped, outer);
                 scope.names.insert(*index, self.variable_value(*index, bounds[0].into()));
                 self.for_loop(looped, *index, bounds, &scope)
             }
@@ -29,8 +30,8 @@ impl Elaborator<'_> {
         self.commands.push(Command::Loop(core.into()));
     }
 
-    /// Copies of all the variables, if an `entry` in the loop may read them.
-    fn snapshot(&mut self, looped: &source::Loop, scope: &Scope) -> Values {
+    /// The scope, with copies of all the variables if an `entry` in the loop may read them.
+    fn entering(&mut self, looped: &source::Loop, scope: &Scope) -> Scope {
         let (offered, header) = (self.task.annotations, &looped.header);
         let mut is_read =
             [&offered.invariants, &offered.watched].iter().any(|all| all.contains_key(header))
@@ -46,7 +47,8 @@ impl Elaborator<'_> {
             components.chain([guard]).for_each(|expr| expr.walk(&mut search));
         }
         let read = scope.names.iter().take_while(|_| is_read);
-        read.map(|(name, value)| (*name, self.freeze_value(value))).collect()
+        let before_loop = read.map(|(name, value)| (*name, self.freeze_value(value))).collect();
+        Scope { before_loop, ..scope.clone() }
     }
 
     /// A loop with its invariants, and with nothing to do yet.

@@ -176,7 +176,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn check_loop_variant(&mut self, slot: Slot, count: Slot, is_ghost: bool) -> Step {
-        let value = self.memory.pop();
+        let value = self.memory.values.pop();
         if let Some((before, after)) = components(self.memory.slot(slot)).zip(components(&value))
             && !descends(before, after, false)
             && (is_ghost || self.must_end(self.code.routine))

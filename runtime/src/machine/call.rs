@@ -1,7 +1,6 @@
 //! Calls: their frames, the choice of a body by the arguments' places, and remembered values.
 
 use std::collections::BTreeMap;
-use std::mem::replace;
 
 use vcgen_specs::aliases::{AliasSpace, BodyChoice, Combination};
 use vcgen_specs::program::{ObligationKind, RoutineId, RoutineKind, VarId};
@@ -15,20 +14,21 @@ use crate::value::Value;
 
 /// Whatever the settings allow, the stacks stay within a few hundred megabytes.
 const MOST_CALLS: usize = 2_000_000;
-const MOST_STACK_ENTRIES: usize = 16_000_000;
+pub(super) const MOST_STACK_ENTRIES: usize = 16_000_000;
 
 /// Specifications are often exponential as written.
 const MOST_REMEMBERED_VALUES: usize = 100_000;
 
 impl<'a> Machine<'a> {
-    #[inline(always)]
+    pub(super) fn most_calls(&self) -> usize {
+        self.settings.max_depth.min(MOST_CALLS)
+    }
+
     pub(super) fn call(&mut self, routine: RoutineId, purpose: Purpose) -> Step {
         let code = self.executable.code(routine, purpose);
         self.spend(code.steps)?;
         let Heights { values, places } = self.memory.heights();
-        if self.callers.len() >= self.settings.max_depth.min(MOST_CALLS)
-            || values + places > MOST_STACK_ENTRIES
-        {
+        if self.callers.len() >= self.most_calls() || values + places > MOST_STACK_ENTRIES {
             return Err(self.exhausted(StopReason::Depth));
         }
         self.callers.push(self.frame());
@@ -44,25 +44,6 @@ impl<'a> Machine<'a> {
         };
         self.memory.values.extend(closure.constants.iter().map(|(_, value)| value.clone()));
         self.call(closure.routine, purpose)
-    }
-
-    #[inline(always)]
-    pub(super) fn return_to(&mut self, caller: Frame<'a>, result: Option<Slot>) {
-        let base = self.memory.base;
-        match result.map(|slot| (slot, self.memory.slot(slot).as_i64())) {
-            None => self.memory.truncate(base),
-            Some((_, Some(number))) => {
-                self.memory.truncate(base);
-                self.push(Value::int(number));
-            }
-            Some((slot, None)) => {
-                let cell = self.memory.cell(slot);
-                let value = replace(&mut self.memory.values[cell], Value::Bool(false));
-                self.memory.truncate(base);
-                self.push(value);
-            }
-        }
-        self.resume(caller);
     }
 
     /// Makes the key of this call's value, if its inputs are small integers that are known.

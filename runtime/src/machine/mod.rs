@@ -3,6 +3,7 @@
 mod annotation;
 mod call;
 mod execute;
+mod short_path;
 mod special;
 
 use rustc_hash::FxHashMap;
@@ -124,17 +125,16 @@ pub fn run(
         elements_before: live_elements(),
     };
     let ending = machine.run_to_end();
-    let Machine { is_admissible, skipped, steps, memory: Memory { values: mut cells, .. }, .. } =
-        machine;
-    cells.truncate(start.cells.len());
+    let Machine { is_admissible, skipped, steps, memory, .. } = machine;
+    let cells = memory.values[..start.cells.len()].to_vec();
     Outcome { ending, is_admissible, skipped, cells, steps }
 }
 
 /// The start's cells, and above them the first call.
 fn lay_out(start: &Start, code: &Code, program: &Program) -> Memory {
     let base = Heights { values: start.cells.len(), places: 0 };
-    let mut memory = Memory { values: Vec::with_capacity(64), places: Vec::new(), base };
-    memory.values.extend_from_slice(&start.cells);
+    let mut memory = Memory { values: Default::default(), places: Vec::new(), base };
+    memory.values.extend(start.cells.iter().cloned());
     for (input, address) in program[start.routine].inputs().zip(&start.inputs) {
         let array = start.cells[address.cell].as_array().filter(|_| !address.subscripts.is_empty());
         let offset = array.and_then(|array| array.offset(&address.subscripts));
@@ -142,10 +142,11 @@ fn lay_out(start: &Start, code: &Code, program: &Program) -> Memory {
         if code.references.get(memory.places.len()) == Some(&input) {
             memory.places.push(place);
         } else {
-            memory.values.push(memory.get(place).clone());
+            let value = memory.get(place).clone();
+            memory.values.push(value);
         }
     }
-    memory.values.resize(base.values + code.slots.len(), Value::Bool(false));
+    memory.values.extend((code.inputs..code.slots.len()).map(|_| Value::Bool(false)));
     memory
 }
 
@@ -175,12 +176,10 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[inline(always)]
     fn frame(&self) -> Frame<'a> {
         Frame { code: self.code, next: self.next, base: self.memory.base }
     }
 
-    #[inline(always)]
     fn resume(&mut self, frame: Frame<'a>) {
         (self.code, self.next, self.memory.base) = (frame.code, frame.next, frame.base);
     }
@@ -209,7 +208,6 @@ impl<'a> Machine<'a> {
     }
 
     /// Work on large values counts by their size, so this bounds their memory too.
-    #[inline(always)]
     fn spend(&mut self, steps: u64) -> Step {
         self.steps = self.steps.wrapping_add(steps);
         if self.steps > self.last_step { self.overspend(steps) } else { Ok(()) }

@@ -17,7 +17,7 @@ impl Machine<'_> {
                 let height = self.memory.values.len() - count;
                 self.spend(operator.steps(&self.memory.values[height..]) as u64)?;
                 let result = operator.apply(&self.memory.values[height..])?.ok_or(UNEVALUABLE)?;
-                self.memory.pop_to(height);
+                self.memory.values.truncate(height);
                 self.push_paid(result)?;
             }
             Special::Reserve { dimensions, ref shape } => {
@@ -28,7 +28,7 @@ impl Machine<'_> {
             }
             Special::Havoc(variable) => self.havoc(variable)?,
             Special::Print => {
-                let value = self.memory.pop();
+                let value = self.memory.values.pop();
                 self.emit(Event::Print(&value))?;
             }
             Special::Trace(ref trace) => self.trace(trace)?,
@@ -71,7 +71,7 @@ impl Machine<'_> {
             Special::Assume(is_known) => self.is_admissible &= self.truth(is_known),
             Special::Report(kind, message) => self.report(kind, message)?,
             Special::Show(ref ty) => {
-                let shown = (self.frame().origin().span, ty.clone(), self.memory.pop());
+                let shown = (self.frame().origin().span, ty.clone(), self.memory.values.pop());
                 self.reports.last_mut().ok_or(UNEVALUABLE)?.values.push(shown);
             }
             Special::Fail => {
@@ -84,7 +84,7 @@ impl Machine<'_> {
             }
             Special::CheckFrame(ref unframed) => self.check_frame(unframed)?,
             Special::Tighten { bound, is_lower } => {
-                let new = self.memory.pop();
+                let new = self.memory.values.pop();
                 let known = self.memory.slot(bound).as_int();
                 if known.is_none_or(|known| (new.as_int() > Some(known)) == is_lower) {
                     self.memory.set(bound, new);

@@ -41,8 +41,13 @@ impl Integer {
         if let Size::Small(number) = self.0 { Some(number) } else { None }
     }
 
+    #[inline(always)]
+    pub(super) fn small_mut(&mut self) -> Option<&mut i64> {
+        if let Size::Small(number) = &mut self.0 { Some(number) } else { None }
+    }
+
     pub fn to_usize(&self) -> Option<usize> {
-        self.big().to_usize()
+        self.to_i64().map_or_else(|| self.big().to_usize(), |small| small.try_into().ok())
     }
 
     pub fn to_big(&self) -> BigInt {

@@ -94,6 +94,13 @@ impl Value {
         }
     }
 
+    /// In place, if it is a small integer and stays one.
+    #[inline(always)]
+    pub(crate) fn increase(&mut self, amount: i64) -> Option<()> {
+        let Self::Int(number) = self else { return None };
+        number.small_mut().and_then(|small| small.checked_add(amount).map(|sum| *small = sum))
+    }
+
     /// Whether it points to nothing, so that it needs no destructor.
     #[inline(always)]
     pub(crate) fn is_unboxed(&self) -> bool {

@@ -53,6 +53,10 @@ impl Operator {
                 let (lengths, elements) = operands.split_at(*dimensions);
                 let lengths = lengths.iter().filter_map(|length| length.as_int()?.to_usize());
                 match elements {
+                    // Apart, so that filling a large array is a plain loop.
+                    &[Value::Bool(truth)] => {
+                        Value::array(lengths.collect(), |_| Value::Bool(truth))
+                    }
                     [only] => Value::array(lengths.collect(), |_| only.clone()),
                     _ => Value::array(lengths.collect(), |offset| elements[offset].clone()),
                 }

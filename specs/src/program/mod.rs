@@ -42,6 +42,7 @@ macro_rules! dense_index {
     ($($id:ty),*) => {$(
         impl $id {
             /// Ids are dense, so a table can be a vector.
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
