@@ -49,7 +49,7 @@ pub(crate) fn cases(
     most_separate: usize,
 ) -> Vec<Case> {
     let alternatives = program[routine].alternatives();
-    let space = AliasSpace::admitted(program, routine);
+    let (space, has_body) = (AliasSpace::admitted(program, routine), program[routine].has_body());
     let listed = if calls.recurses_by_combination(routine) {
         Some(space.combinations().collect())
     } else {
@@ -67,7 +67,7 @@ pub(crate) fn cases(
             Some(all) => {
                 all.iter().filter(|one| part.holds(&space, one)).cloned().map(Some).collect()
             }
-            None if shares_bodies => vec![None],
+            None if shares_bodies || !has_body => vec![None],
             None => Vec::new(),
         };
         if own.is_empty() {
@@ -75,7 +75,7 @@ pub(crate) fn cases(
         }
         cases.extend(own.into_iter().map(|combination| Case { part, combination }));
     }
-    if alternatives.iter().all(|alternative| alternative.combination.is_some()) {
+    if has_body && alternatives.iter().all(|alternative| alternative.combination.is_some()) {
         cases.extend(coverage(program, routine));
     }
     cases

@@ -24,6 +24,9 @@ pub enum Claim {
     InBounds,
     PrefixInBounds,
     Divisor,
+    ShiftCount,
+    /// A value fits the type of this variable, or of a procedure value's parameter.
+    Fits(Option<VarId>),
     ArrayLength,
     LiteralLength(usize),
     Step,
@@ -49,6 +52,8 @@ impl Claim {
             Self::Assertion => ObligationKind::Assertion,
             Self::InBounds | Self::PrefixInBounds => ObligationKind::Index,
             Self::Divisor => ObligationKind::Division,
+            Self::ShiftCount => ObligationKind::Shift,
+            Self::Fits(_) => ObligationKind::Range,
             Self::ArrayLength | Self::LiteralLength(_) => ObligationKind::ArraySize,
             Self::Step => ObligationKind::Step,
             Self::Unreachable => ObligationKind::Unreachable,

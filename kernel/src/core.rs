@@ -62,7 +62,8 @@ pub struct Loop {
     pub activation: ActivationId,
     pub header: Span,
     pub exit: Label,
-    /// What holds at the head by the loop's construction, as the range of a `for` index.
+    /// What holds at the head by the loop's construction, as the range of a `for` index or of a
+    /// variable's type.
     pub given: Vec<Term>,
     pub invariants: Vec<Invariant>,
     /// Takes the variant, and has the effects of the guard.

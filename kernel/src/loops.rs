@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vcgen_logic::{Term, Terms};
 
 use crate::claim::Claim;
-use crate::core::{Command, Core, Invariant, Loop, LoopFree, Variable};
+use crate::core::{Command, Core, Invariant, Label, Loop, LoopFree, Variable};
 use crate::marks::{Event, Mark, Point};
 
 type Commands = Vec<Command<LoopFree>>;
@@ -61,37 +61,65 @@ fn cut(looped: &Loop, terms: &mut Terms, variables: &FxHashMap<Term, Variable>) 
     commands
 }
 
-/// The variables from outside the loop that it can write, in the order of their declarations.
-/// Their aliases follow from them.
+/// The variables from outside the loop that it can write on the way back to its head, in the order
+/// of their declarations. Their aliases follow from them.
 pub fn writes(looped: &Loop) -> BTreeSet<Term> {
-    let (mut written, mut declared) = (BTreeSet::new(), FxHashSet::default());
-    for command in looped.guard.iter().chain(&looped.body) {
-        command.walk(&mut |command| match command {
-            Command::Assign(variable, _) | Command::Havoc(variable) => {
-                written.insert(*variable);
+    let (mut written, mut declared, inner) =
+        (BTreeSet::new(), FxHashSet::default(), inner_labels(looped));
+    let mut pending = vec![&looped.guard[..], &looped.body];
+    while let Some(mut commands) = pending.pop() {
+        if let [earlier @ .., Command::Exit(label)] = commands
+            && !inner.contains(label)
+        {
+            // What comes after the last other jump is sure to leave the loop.
+            commands = &earlier[..earlier.iter().rposition(has_exit).map_or(0, |last| last + 1)];
+        }
+        for command in commands {
+            match command {
+                Command::Assign(variable, _) | Command::Havoc(variable) => {
+                    _ = written.insert(*variable)
+                }
+                Command::Declare(variable, _) => _ = declared.insert(*variable),
+                Command::Assume(_) | Command::Check(_) | Command::Exit(_) | Command::Stop => {}
+                Command::If(_, then, otherwise) => pending.extend([&then[..], otherwise]),
+                Command::Block(_, own) | Command::Aside(own) | Command::Mark(_, own) => {
+                    pending.push(own)
+                }
+                Command::Loop(nested) => pending.extend([&nested.guard[..], &nested.body]),
             }
-            Command::Declare(variable, _) => _ = declared.insert(*variable),
-            Command::Assume(_) | Command::Check(_) | Command::If(..) | Command::Block(..) => {}
-            Command::Exit(_) | Command::Stop | Command::Aside(_) => {}
-            Command::Loop(_) | Command::Mark(..) => {}
-        });
+        }
     }
     written.retain(|variable| !declared.contains(variable));
     written
 }
 
-/// Whether the body exits a block that is not in it.
-fn can_leave(looped: &Loop) -> bool {
-    let (mut inner, mut leaves) = (FxHashSet::default(), false);
-    for command in &looped.body {
+fn has_exit(command: &Command) -> bool {
+    let mut found = false;
+    command.walk(&mut |own| found |= matches!(own, Command::Exit(_)));
+    found
+}
+
+/// Of the blocks and loops in it.
+fn inner_labels(looped: &Loop) -> FxHashSet<Label> {
+    let mut labels = FxHashSet::default();
+    for command in looped.guard.iter().chain(&looped.body) {
         command.walk(&mut |command| {
             if let Command::Block(label, _) = command {
-                inner.insert(*label);
+                labels.insert(*label);
             } else if let Command::Loop(nested) = command {
-                inner.insert(nested.exit);
-            } else if let Command::Exit(label) = command {
-                leaves |= !inner.contains(label);
+                labels.insert(nested.exit);
             }
+        });
+    }
+    labels
+}
+
+/// Whether the body exits a block that is not in it.
+fn can_leave(looped: &Loop) -> bool {
+    let (inner, mut leaves) = (inner_labels(looped), false);
+    for command in &looped.body {
+        command.walk(&mut |own| {
+            leaves |= matches!(own, Command::Exit(label) if !inner.contains(label))
         });
     }
     leaves

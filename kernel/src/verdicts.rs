@@ -160,7 +160,7 @@ impl<'p> Kernel<'p> {
                 if program[id].parent.is_some() && !matches!(kind, RoutineKind::Procedure { .. }) {
                     let own = match self.rests_on_own_postconditions(id) {
                         true => Established::Nothing,
-                        false => despite(program, id, failed.kind),
+                        false => despite(program, id, failed),
                     };
                     nested.entry(id).and_modify(|known| *known = own.min(*known)).or_insert(own);
                 }
@@ -271,8 +271,7 @@ impl<'p> Kernel<'p> {
     }
 
     fn rests_on_own_postconditions(&self, id: RoutineId) -> bool {
-        matches!(self.setting.program[id].code, Code::Value(_))
-            && self.setting.calls.is_recursive_function(id)
+        self.setting.program[id].is_pure() && self.setting.calls.is_recursive_function(id)
     }
 }
 
@@ -304,7 +303,7 @@ impl Verdicts {
     fn established(&self, program: &Program) -> Established {
         let each = self
             .unproved()
-            .flat_map(|own| self.routines.iter().map(|&id| despite(program, id, own.kind)));
+            .flat_map(|own| self.routines.iter().map(|&id| despite(program, id, own)));
         let whole = if self.is_complete { Established::Everything } else { Established::Nothing };
         each.fold(whole, Ord::min)
     }
@@ -332,12 +331,13 @@ fn record(plan: Serial, case: usize, obligations: &Obligations) -> CaseRecord {
     record
 }
 
-/// What is left of a function or lemma when an obligation of this kind fails.
-fn despite(program: &Program, routine: RoutineId, failed: ObligationKind) -> Established {
-    let is_function = matches!(program[routine].code, Code::Value(_));
-    if failed == ObligationKind::Termination
-        || is_function && failed != ObligationKind::Postcondition
-    {
+/// What is left of a function or lemma when this obligation fails.
+fn despite(program: &Program, routine: RoutineId, failed: &Obligation) -> Established {
+    let is_at_value =
+        matches!(&program[failed.routine].code, Code::Value(value) if value.span == failed.span);
+    let is_promise = failed.kind == ObligationKind::Postcondition
+        || failed.kind == ObligationKind::Range && is_at_value;
+    if failed.kind == ObligationKind::Termination || program[routine].is_pure() && !is_promise {
         Established::Nothing
     } else {
         Established::Termination
@@ -353,7 +353,11 @@ fn outermost(program: &Program, routine: RoutineId) -> RoutineId {
 pub fn needs_no_proof(program: &Program, id: RoutineId) -> bool {
     match &program[id].code {
         Code::Statements { main, .. } => id == program.main && main.statements.is_empty(),
-        Code::Value(value) => program[id].kind == RoutineKind::Constant && cannot_fail(value),
+        Code::Value(value) => {
+            let is_constant = program[id].kind == RoutineKind::Constant;
+            is_constant && cannot_fail(value) && !program[program[id].results[0]].ty.has_ranges()
+        }
+        Code::Missing => false,
     }
 }
 

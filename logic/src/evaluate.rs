@@ -178,6 +178,8 @@ impl Run<'_> {
 fn words(terms: &Terms, value: Term) -> u32 {
     match terms.op(value) {
         Op::Int(number) => (number.bits() / 64) as u32,
+        // Each operation finds a greatest common divisor, in quadratic time.
+        Op::Real(value) => (crate::reals::size(value) / 64).pow(2).min(1 << 24) as u32,
         Op::Text(text) => (text.len() / 8) as u32,
         _ => 0,
     }

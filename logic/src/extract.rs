@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::prepare::Triggers;
 use crate::triggers::Matching;
-use crate::unfold::Unfolder;
+use crate::unfold::{Unfolded, Unfolder};
 use crate::{Effort, Node, NodeId, Op, Probe, Query, Sort, Symbol, Term, Terms, Theory};
 
 const USUAL_BUDGET: u64 = 1_000_000;
@@ -24,7 +24,7 @@ pub struct Question<'a> {
 impl<'a> Question<'a> {
     pub fn new(assertions: &'a [Term], effort: Effort) -> Self {
         let triggers = match effort {
-            Effort::Lean => &Matching::Cautious,
+            Effort::Lean | Effort::Words => &Matching::Cautious,
             Effort::Thorough => &Matching::Liberal,
         };
         let budget = USUAL_BUDGET;
@@ -39,6 +39,8 @@ pub struct Posed {
     pub is_complete: bool,
     /// Whether the budget ran out before the query was ready.
     pub is_cut_short: bool,
+    /// Whether `Effort::Words` adds to a lean query.
+    pub has_bits: bool,
 }
 
 impl Terms {
@@ -59,7 +61,8 @@ impl Terms {
         });
         let probes = probes.collect();
         let query = Query { assertions, probes, ..extraction.query };
-        Posed { query, is_complete: unfolded.is_complete, is_cut_short: unfolded.is_cut_short }
+        let Unfolded { is_complete, is_cut_short, has_bits, .. } = unfolded;
+        Posed { query, is_complete, is_cut_short, has_bits }
     }
 }
 
@@ -142,7 +145,8 @@ impl Query {
     }
 
     pub fn is_nonlinear(&self) -> bool {
-        let is_number = |&id: &NodeId| matches!(self.nodes[id as usize].op, Op::Int(_));
+        let is_number =
+            |&id: &NodeId| matches!(self.nodes[id as usize].op, Op::Int(_) | Op::Real(_));
         self.nodes.iter().any(|node| match node.op {
             Op::Multiply => !node.operands.iter().any(is_number),
             Op::Divide | Op::Modulo => !is_number(&node.operands[1]),

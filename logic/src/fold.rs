@@ -3,16 +3,22 @@
 use num_bigint::BigInt;
 use num_traits::{Euclid, One, Signed, Zero};
 
-use crate::{Op, Term, Terms};
+use crate::{Bitwise, Op, Symbol, Term, Terms};
 
 /// Repeated squaring or doubling would otherwise exhaust memory.
-const LARGEST_FOLDED_BITS: u64 = 1 << 16;
+pub(crate) const LARGEST_FOLDED_BITS: u64 = 1 << 16;
 const LONGEST_FOLDED_TEXT: usize = 1 << 16;
 
 impl Terms {
     /// The operator applied to the operands, folded.
     pub fn make(&mut self, op: Op, operands: &[Term]) -> Term {
+        if let Some(value) = self.fold_reals(&op, operands) {
+            return value;
+        }
         match (&op, operands) {
+            (&Op::Apply(symbol), _) if let Some(own) = Bitwise::of(Symbol(symbol)) => {
+                self.bitwise(own, operands)
+            }
             (Op::Not, &[operand]) => self.not(operand),
             (Op::And, _) => self.all(operands),
             (Op::Or, _) => self.any(operands),
@@ -100,7 +106,9 @@ impl Terms {
         }
         match (self.view(left), self.view(right)) {
             _ if left == right => Term::TRUE,
-            ((Op::Text(_), _), (Op::Text(_), _)) => Term::FALSE,
+            ((Op::Text(_), _), (Op::Text(_), _)) | ((Op::Real(_), _), (Op::Real(_), _)) => {
+                Term::FALSE
+            }
             ((Op::Bool(true), _), _) => right,
             (_, (Op::Bool(true), _)) => left,
             ((Op::Bool(false), _), _) => self.not(right),

@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of the `vcgen` executable, and is no interface for other programs.
 
+mod bits;
 mod evaluate;
 mod extract;
 mod fold;
@@ -10,6 +11,7 @@ mod pattern;
 mod prepare;
 mod quantifier;
 mod query;
+mod reals;
 mod smtlib;
 mod sort;
 mod substitute;
@@ -17,12 +19,14 @@ mod term;
 mod theory;
 mod triggers;
 mod unfold;
+mod words;
 
+pub use bits::Bitwise;
 pub use extract::{Posed, Question};
 pub use notation::Notation;
 pub use prepare::Triggers;
 pub use quantifier::Quantified;
-pub use query::{Node, NodeId, Op, Probe, Query, Signature, Value};
+pub use query::{Fraction, Node, NodeId, Op, Probe, Query, Signature, Value, WordOp};
 pub use sort::Sort;
 pub use term::{Symbol, Term, Terms, TooLarge};
 pub use theory::{Axiom, Definition, Recursion, Theory};

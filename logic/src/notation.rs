@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Op, Term, Terms};
+use crate::{Bitwise, Op, Term, Terms};
 
 /// Shared subterms are written out each time, which could otherwise fill the disk.
 const LONGEST_TEXT: usize = 200_000;
@@ -14,6 +14,7 @@ enum Level {
     Disjunction,
     Conjunction,
     Comparison,
+    Bits,
     Sum,
     Product,
     Sign,
@@ -80,6 +81,10 @@ impl<'t> Notation<'t> {
             (Op::Equal | Op::Less | Op::LessOrEqual, _) => Level::Comparison,
             (Op::Add | Op::Subtract | Op::Concatenate, _) => Level::Sum,
             (Op::Multiply | Op::Divide | Op::Modulo, _) => Level::Product,
+            (Op::Apply(_), [_, _]) if self.terms.as_bitwise(term).is_some() => Level::Bits,
+            (Op::Real(value), _) if !value.is_integer() || *value.numer() < 0.into() => {
+                Level::Product
+            }
             (Op::Negate, _) => Level::Sign,
             (Op::Int(value), _) if *value < 0.into() => Level::Sign,
             _ => Level::Atom,
@@ -97,6 +102,19 @@ impl<'t> Notation<'t> {
         match terms.view(term) {
             (Op::Bool(truth), _) => self.text.push_str(&truth.to_string()),
             (Op::Int(value), _) => self.text.push_str(&value.to_string()),
+            (Op::Real(value), _) if value.is_integer() => self.text.push_str(&format!("{value}.0")),
+            (Op::Real(value), _) => {
+                self.text.push_str(&format!("{}.0 / {}.0", value.numer(), value.denom()))
+            }
+            (Op::Apply(_), operands) if let Some(operation) = terms.as_bitwise(term) => {
+                match operation {
+                    Bitwise::PowerOfTwo => self.enclose("(1 << ", operands, ")"),
+                    _ => self.join(operands, &format!(" {} ", terms.name(term)), Level::Sum),
+                }
+            }
+            (Op::ToReal, operands) => self.enclose("real(", operands, ")"),
+            (Op::Floor, operands) => self.enclose("floor(", operands, ")"),
+            (Op::Word(op, _), operands) => self.enclose(&format!("{op:?}("), operands, ")"),
             (Op::Text(text), _) => self.text.push_str(&format!("{text:?}")),
             (Op::Apply(_) | Op::Bound(_), []) => self.name(term),
             (Op::Apply(_) | Op::Bound(_), arguments) => {

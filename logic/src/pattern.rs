@@ -25,8 +25,9 @@ impl Terms {
             Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Apply(_) | Op::Bound(_) => true,
             Op::Negate | Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Modulo => true,
             Op::Select | Op::Store | Op::Fill | Op::Tuple | Op::Component(_) => true,
+            Op::Real(_) | Op::ToReal | Op::Floor => true,
             Op::Index(..) | Op::Concatenate | Op::TextLength => true,
-            Op::Not | Op::And | Op::Or | Op::Implies | Op::If => false,
+            Op::Not | Op::And | Op::Or | Op::Implies | Op::If | Op::Word(..) => false,
             Op::Equal | Op::Less | Op::LessOrEqual | Op::Forall { .. } | Op::Pattern => false,
         }
     }

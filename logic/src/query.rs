@@ -1,6 +1,7 @@
 //! A question for a solver, complete in itself and free of the user's names.
 
 use num_bigint::BigInt;
+use num_rational::Ratio;
 use serde::{Deserialize, Serialize};
 
 use crate::Sort;
@@ -33,10 +34,14 @@ pub struct Node {
     pub sort: Sort,
 }
 
+pub type Fraction = Ratio<BigInt>;
+
+/// Arithmetic and order take integers or reals, but not both.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     Bool(bool),
     Int(BigInt),
+    Real(Box<Fraction>),
     Text(String),
     /// A symbol, by its position, applied to the operands. A constant has none.
     Apply(u32),
@@ -61,10 +66,14 @@ pub enum Op {
     Add,
     Subtract,
     Multiply,
-    /// Euclidean, as SMT-LIB's `div`: some unknown integer when the divisor is 0.
+    /// Exact on reals, and on integers Euclidean. It is some unknown number when the divisor is 0.
     Divide,
     /// Euclidean, as SMT-LIB's `mod`.
     Modulo,
+    ToReal,
+    Floor,
+    /// With the width of its result, or for `Less` of its operands.
+    Word(WordOp, u32),
     /// Map, key.
     Select,
     /// Map, key, value.
@@ -83,6 +92,29 @@ pub enum Op {
     Pattern,
 }
 
+/// As in SMT-LIB's theory of bit-vectors. But for `Resize`, all operands have one width.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum WordOp {
+    /// From 0 to below the modulus.
+    Literal(Box<BigInt>),
+    /// Extends the sign, or keeps the low bits.
+    Resize,
+    Add,
+    Subtract,
+    Multiply,
+    /// Unsigned, as is `Remainder`.
+    Quotient,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    /// It fills with the sign.
+    ShiftRight,
+    /// Signed.
+    Less,
+}
+
 /// A term without bound variables whose value is wanted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Probe<T = NodeId> {
@@ -96,6 +128,7 @@ pub struct Probe<T = NodeId> {
 pub enum Value {
     Bool(bool),
     Int(BigInt),
+    Real(Fraction),
     /// The integers of the sequence, which need not be characters.
     Text(Vec<BigInt>),
     Tuple(Vec<Value>),

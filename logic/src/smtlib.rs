@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
-use crate::{Node, NodeId, Op, Query, Sort};
+use crate::{Node, NodeId, Op, Query, Sort, WordOp};
 
 /// A deeper term is cut into definitions, so that no reader's stack overflows.
 const MAX_DEPTH: usize = 24;
@@ -109,6 +109,10 @@ impl Script {
             Op::Bool(value) => &value.to_string(),
             Op::Int(value) if value.is_negative() => &format!("(- {})", value.magnitude()),
             Op::Int(value) => &value.to_string(),
+            Op::Real(value) => {
+                let quotient = format!("(/ {}.0 {}.0)", value.numer().magnitude(), value.denom());
+                &if value.numer().is_negative() { format!("(- {quotient})") } else { quotient }
+            }
             Op::Text(value) => &text_literal(value),
             Op::Apply(symbol) => &format!("s{symbol}"),
             Op::Bound(number) => &format!("b{number}"),
@@ -124,8 +128,15 @@ impl Script {
             Op::Negate | Op::Subtract => "-",
             Op::Add => "+",
             Op::Multiply => "*",
+            Op::Divide if node.sort == Sort::Real => "/",
             Op::Divide => "div",
             Op::Modulo => "mod",
+            Op::ToReal => "to_real",
+            Op::Floor => "to_int",
+            Op::Word(op, width) => {
+                let first = node.operands.first().map(|&id| &query.nodes[id as usize].sort);
+                &word_operator(op, *width, first)
+            }
             Op::Select => "select",
             Op::Store => "store",
             Op::Fill => &self.fill_function(&node.sort),
@@ -170,6 +181,8 @@ impl Script {
         match sort {
             Sort::Bool => "Bool".to_owned(),
             Sort::Int => "Int".to_owned(),
+            Sort::Real => "Real".to_owned(),
+            Sort::Word(width) => format!("(_ BitVec {width})"),
             Sort::Text => "(Seq Int)".to_owned(),
             Sort::Map(element) => format!("(Array Int {})", self.sort(element)),
             Sort::Tuple(components) => {
@@ -209,6 +222,28 @@ impl Script {
 fn application(head: &str, arguments: impl Iterator<Item = impl AsRef<str>>) -> String {
     let arguments = arguments.fold(String::new(), |text, next| text + " " + next.as_ref());
     if arguments.is_empty() { head.to_owned() } else { format!("({head}{arguments})") }
+}
+
+fn word_operator(op: &WordOp, width: u32, operand: Option<&Sort>) -> String {
+    let name = match (op, operand) {
+        (WordOp::Literal(value), _) => return format!("(_ bv{value} {width})"),
+        (WordOp::Resize, Some(&Sort::Word(from))) if from < width => {
+            return format!("(_ sign_extend {})", width - from);
+        }
+        (WordOp::Resize, _) => return format!("(_ extract {} 0)", width - 1),
+        (WordOp::Add, _) => "bvadd",
+        (WordOp::Subtract, _) => "bvsub",
+        (WordOp::Multiply, _) => "bvmul",
+        (WordOp::Quotient, _) => "bvudiv",
+        (WordOp::Remainder, _) => "bvurem",
+        (WordOp::And, _) => "bvand",
+        (WordOp::Or, _) => "bvor",
+        (WordOp::Xor, _) => "bvxor",
+        (WordOp::ShiftLeft, _) => "bvshl",
+        (WordOp::ShiftRight, _) => "bvashr",
+        (WordOp::Less, _) => "bvslt",
+    };
+    name.to_owned()
 }
 
 fn text_literal(text: &str) -> String {

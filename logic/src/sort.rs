@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 pub enum Sort {
     Bool,
     Int,
+    Real,
+    /// A vector of so many bits, read as a signed number.
+    Word(u32),
     /// A sequence of integers, one for each character. Solvers' own strings lack part of Unicode
     /// and read escapes in their literals.
     Text,

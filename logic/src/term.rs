@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::{Op, Signature, Sort};
+use crate::{Op, Signature, Sort, WordOp};
 
 const DEEPEST_OPEN_TERM: u32 = 40_000;
 
@@ -79,6 +79,7 @@ impl Default for Terms {
         };
         terms.verbatim(Op::Bool(false), &[]);
         terms.verbatim(Op::Bool(true), &[]);
+        terms.declare_bitwise_symbols();
         terms
     }
 }
@@ -159,8 +160,10 @@ impl Terms {
         }
         free.sort_unstable();
         free.dedup();
-        let builds_value =
-            matches!(op, Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store);
+        let builds_value = matches!(
+            op,
+            Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Text(_) | Op::Tuple | Op::Fill | Op::Store
+        );
         let below = operands.iter().map(|operand| self.summaries[operand.0 as usize].open_depth);
         let is_open = !free.is_empty() || loose > 0 || matches!(op, Op::Forall { .. });
         Summary {
@@ -180,8 +183,11 @@ impl Terms {
         match op {
             Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal => Sort::Bool,
             Op::Less | Op::LessOrEqual | Op::Forall { .. } | Op::Pattern => Sort::Bool,
-            Op::Int(_) | Op::Negate | Op::Add | Op::Subtract | Op::Multiply => Sort::Int,
-            Op::Divide | Op::Modulo | Op::TextLength => Sort::Int,
+            Op::Negate | Op::Add | Op::Subtract | Op::Multiply | Op::Divide => of(0).clone(),
+            Op::Int(_) | Op::Modulo | Op::Floor | Op::TextLength => Sort::Int,
+            Op::Real(_) | Op::ToReal => Sort::Real,
+            Op::Word(WordOp::Less, _) => Sort::Bool,
+            Op::Word(_, width) => Sort::Word(*width),
             Op::Text(_) | Op::Concatenate => Sort::Text,
             Op::Apply(symbol) => self.signature(Symbol(*symbol)).result.clone(),
             Op::Bound(variable) => self.variables[*variable as usize].1.clone(),

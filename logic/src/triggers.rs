@@ -64,7 +64,7 @@ impl Search {
             let is_use = matches!(op, Op::Select | Op::Apply(_));
             let can_match = match op {
                 Op::Bound(_) | Op::Select | Op::Apply(_) | Op::Component(_) | Op::Store => true,
-                Op::Bool(_) | Op::Int(_) | Op::Text(_) | Op::Fill => true,
+                Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Text(_) | Op::Fill => true,
                 Op::Add | Op::Subtract | Op::Multiply | Op::Negate | Op::Tuple => !is_open,
                 Op::Divide | Op::Modulo => !is_open,
                 _ => false,

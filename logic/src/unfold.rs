@@ -11,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::evaluate::Evaluator;
 use crate::prepare::{Preparer, Triggers};
 use crate::quantifier::Quantified;
-use crate::{Axiom, Definition, Op, Symbol, Term, Terms, Theory};
+use crate::words::{self, Equations};
+use crate::{Axiom, Bitwise, Definition, Op, Sort, Symbol, Term, Terms, Theory};
 
 /// Instances beyond those of the calls in the assertions; past this, axioms take over.
 const MOST_NESTED_INSTANCES: usize = 400;
@@ -22,17 +23,19 @@ const LARGEST_WRAPPER: u32 = 40;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
     Lean,
-    /// Deeper unfolding, triggers that may loop, and the costly facts.
+    /// As `Lean`, and what bit-vectors know of the operations on bits.
+    Words,
+    /// All that, deeper unfolding, triggers that may loop, and the costly facts.
     Thorough,
 }
 
 impl Effort {
     fn instance_depth(self) -> usize {
-        if self == Self::Lean { 2 } else { 4 }
+        if self == Self::Thorough { 4 } else { 2 }
     }
 
     fn axiom_depth(self) -> usize {
-        if self == Self::Lean { 1 } else { 2 }
+        if self == Self::Thorough { 2 } else { 1 }
     }
 }
 
@@ -42,6 +45,7 @@ pub(crate) struct Unfolded {
     pub(crate) is_complete: bool,
     /// Whether the budget ran out, so that definitions or triggers are missing.
     pub(crate) is_cut_short: bool,
+    pub(crate) has_bits: bool,
 }
 
 pub(crate) struct Unfolder<'a> {
@@ -61,6 +65,9 @@ pub(crate) struct Unfolder<'a> {
     axiomatized: FxHashSet<Symbol>,
     synonyms: FxHashMap<(Symbol, usize), Symbol>,
     nested_instances: usize,
+    equations: Equations,
+    /// Kept apart until the end, since their own terms need no facts and no twins.
+    bit_facts: Vec<Term>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -87,13 +94,20 @@ impl<'a> Unfolder<'a> {
             work_limit,
             preparer: Preparer::new(triggers, work_limit),
             evaluator: Evaluator::default(),
-            result: Unfolded { assertions: Vec::new(), is_complete: true, is_cut_short: false },
+            result: Unfolded {
+                assertions: Vec::new(),
+                is_complete: true,
+                is_cut_short: false,
+                has_bits: false,
+            },
             pending: VecDeque::new(),
             seen: FxHashSet::default(),
             reached: FxHashSet::default(),
             axiomatized: FxHashSet::default(),
             synonyms: FxHashMap::default(),
             nested_instances: 0,
+            equations: Equations::default(),
+            bit_facts: Vec::new(),
         }
     }
 
@@ -111,13 +125,19 @@ impl<'a> Unfolder<'a> {
             let is_due =
                 |axiom: &mut &Axiom| axiom.about.iter().all(|symbol| self.reached.contains(symbol));
             for axiom in waiting.extract_if(.., is_due).collect::<Vec<_>>() {
-                if axiom.only_if_thorough && self.effort == Effort::Lean {
+                if axiom.only_if_thorough && self.effort != Effort::Thorough {
                     self.result.is_complete = false;
                 } else {
                     self.assert(axiom.formula, Depth::default());
                 }
             }
         }
+        if self.result.has_bits && self.effort != Effort::Lean {
+            let assertions = &mut self.result.assertions;
+            let lemmas = words::lemmas(self.terms, assertions, &self.equations, self.work_limit);
+            assertions.extend(lemmas.into_iter().filter(|&lemma| lemma != Term::TRUE));
+        }
+        self.result.assertions.append(&mut self.bit_facts);
         self.result.is_cut_short = self.is_exhausted();
         self.result.is_complete &= !self.result.is_cut_short;
         self.result
@@ -197,8 +217,11 @@ impl<'a> Unfolder<'a> {
     fn explain(&mut self, term: Term, depth: Depth) {
         let Some(symbol) = self.terms.head(term) else { return };
         self.reached.insert(symbol);
-        if let Some(&value) = self.theory.abbreviations.get(&term) {
+        if let Some(operation) = Bitwise::of(symbol) {
+            self.explain_bits(term, symbol, operation);
+        } else if let Some(&value) = self.theory.abbreviations.get(&term) {
             if (self.is_wanted)(term) {
+                self.equations.insert(term, (Term::TRUE, value));
                 let equation = self.terms.equal(term, value);
                 self.assert(equation, Depth::default());
             } else {
@@ -215,6 +238,25 @@ impl<'a> Unfolder<'a> {
                 self.axiomatize(symbol, 0);
             }
         }
+    }
+
+    fn explain_bits(&mut self, term: Term, symbol: Symbol, operation: Bitwise) {
+        (self.result.has_bits, self.result.is_complete) = (true, false);
+        let (mut operands, mut variables) = (self.terms.operands(term).to_vec(), Vec::new());
+        if !self.terms.is_closed(term) {
+            // The facts of a power hold a smaller one, so their axiom would match for ever.
+            if operation == Bitwise::PowerOfTwo && self.effort != Effort::Thorough
+                || !self.axiomatized.insert(symbol)
+            {
+                return;
+            }
+            operands.fill_with(|| self.terms.variable("x", Sort::Int));
+            variables.clone_from(&operands);
+        }
+        let (facts, trigger) =
+            (self.terms.bitwise_facts(operation, &operands), self.terms.apply(symbol, &operands));
+        let facts = self.terms.forall_with(&variables, facts, &[vec![trigger]]);
+        self.bit_facts.push(facts);
     }
 
     fn instantiate(&mut self, call: Term, definition: &Definition, depth: Depth) {
@@ -241,6 +283,14 @@ impl<'a> Unfolder<'a> {
         let Some(symbol) = self.terms.head(call) else { return };
         let statement = self.statement(symbol, definition, unfolds);
         let instance = self.terms.substitute(statement, &bindings);
+        if let Some(value) = definition.value.filter(|_| unfolds && self.effort != Effort::Lean) {
+            let applies = self.terms.and(definition.scope, definition.precondition);
+            let [applies, value] =
+                [applies, value].map(|own| self.terms.substitute(own, &bindings));
+            if !self.terms.has_quantifier(applies) && !self.terms.has_quantifier(value) {
+                self.equations.insert(call, (applies, value));
+            }
+        }
         if next.recursive <= self.effort.instance_depth() + 1 {
             self.assert(instance, next);
         }

@@ -231,6 +231,15 @@ impl Prover {
                 return aim.conclude(&thorough, proof);
             }
         }
+        if known.is_none() && lean.posed.has_bits {
+            let words = self.goal(&mut aim, Effort::Words);
+            if let Some(proof) = self.recall(&words) {
+                return aim.conclude(&words, proof);
+            }
+            return aim
+                .conclude(&lean, self.ask_quickly(&lean))
+                .or_else(|_| aim.conclude(&words, self.ask_quickly(&words)));
+        }
         aim.conclude(&lean, known.unwrap_or_else(|| self.ask_quickly(&lean)))
     }
 
@@ -249,7 +258,8 @@ impl Prover {
     /// In fresh contexts, within the timeout from `start`.
     pub(crate) fn prove_fully(&self, mut aim: Aim, start: Instant) -> Verdict {
         let time_left = || self.timeout.saturating_sub(start.elapsed());
-        let lean = self.goal(&mut aim, Effort::Lean);
+        // It is the lean query unless there are operations on bits.
+        let lean = self.goal(&mut aim, Effort::Words);
         let is_final = |answer: &Answer, goal: &Goal| match answer {
             Answer::Sat(_) => goal.posed.is_complete,
             Answer::Unknown(_) | Answer::Solved(_) => false,
@@ -267,6 +277,7 @@ impl Prover {
         }
 
         let thorough = self.goal(&mut aim, Effort::Thorough);
+        let integers = lean.posed.has_bits.then(|| self.goal(&mut aim, Effort::Lean));
         let has_quantifier = thorough.posed.query.has_quantifier();
         let has_more = thorough.posed.query != lean.posed.query;
         let was_stuck = !matches!(first, Answer::Sat(_));
@@ -274,6 +285,12 @@ impl Prover {
         let is_arithmetic = was_unlucky || (was_stuck && !has_quantifier);
         let was_cut_short = was_unlucky && !matches!(first, Answer::Unknown(_));
         let attempts = [
+            (
+                was_stuck && integers.is_some(),
+                integers.as_ref().unwrap_or(&lean),
+                (Strategy::Matching, 0),
+                0.1,
+            ),
             (was_unlucky, &lean, (Strategy::Matching, 1), 0.04),
             (has_more, &thorough, (Strategy::Matching, 0), share.min(0.15)),
             (is_arithmetic, &lean, (Strategy::OtherArithmetic, 0), 0.08),
@@ -321,7 +338,7 @@ impl Prover {
         share: f64,
     ) -> Result<Vec<Option<Formula>>, Doubt> {
         let goal = Goal {
-            posed: Posed { query, is_complete: false, is_cut_short: false },
+            posed: Posed { query, is_complete: false, is_cut_short: false, has_bits: false },
             ticket: None,
             cached_as: None,
         };

@@ -3,6 +3,8 @@
 //! There are two stacks, one of values and one of places, and a call has a part of each. Its
 //! values are its slots and then its operands. Its places are its references and then its operands.
 
+use std::ops::RangeInclusive;
+
 use vcgen_specs::Span;
 use vcgen_specs::program::{Arithmetic, Comparison, ObligationKind, RoutineId, Type, VarId};
 
@@ -46,6 +48,13 @@ pub(crate) struct Element {
 }
 
 #[derive(Clone, Debug)]
+pub(crate) struct Ranges {
+    pub(crate) ty: Type,
+    /// The small integers that fit it.
+    pub(crate) small: RangeInclusive<i64>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     /// Spent before it runs: one for each statement and expression that begins here.
     pub(crate) steps: u32,
@@ -77,6 +86,8 @@ pub(crate) enum Op {
     LocateElement(Box<Element>),
     /// Pops a place, and writes to it or to the field at the end of this path.
     Write(Box<[usize]>, Operand),
+    /// Fails unless the value on the stack fits.
+    Fit(Box<Ranges>),
     Jump(Label),
     JumpIf {
         value: Operand,
@@ -94,6 +105,7 @@ pub(crate) enum Op {
     Call(RoutineId),
     /// Pushes a whole-file constant, which is called the first time.
     Constant(RoutineId),
+    /// Several results are one record.
     Return(Option<Slot>),
     Special(Box<Special>),
 }
@@ -110,7 +122,12 @@ pub(crate) enum Special {
     },
     /// Pops a place.
     Havoc(VarId),
-    Print,
+    /// Pops a value of each type.
+    Print(Box<[Type]>),
+    /// Pops the message of an `error` statement.
+    Error(Type),
+    /// Turns so many values, and so many places, upside down.
+    Reverse(usize),
     Trace(Trace),
     /// Pops so many places, and pushes whether no two overlap.
     Disjoint(usize),

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use vcgen_specs::program::{Program, RoutineId, RoutineKind, Type, VarId};
+use num_bigint::BigInt;
+use num_traits::Signed;
+use vcgen_specs::program::{Bounds, Fraction, Program, RoutineId, RoutineKind, Type, VarId};
 
 use crate::value::{Closure, Value};
 
@@ -32,6 +34,11 @@ impl<'p> Draws<'p> {
                 }
                 _ => Value::int(self.small_integer()),
             },
+            Type::Range(bounds) => Value::int(self.within(bounds)),
+            Type::Real => {
+                let parts = [1, 1, 2, 3, 10][self.rng.usize(..5)];
+                Value::real(Fraction::new(self.small_integer().into(), parts.into()))
+            }
             Type::Bool => Value::Bool(self.rng.bool()),
             Type::String => {
                 self.favourite(|value| matches!(value, Value::String(_))).unwrap_or_else(|| {
@@ -63,6 +70,25 @@ impl<'p> Draws<'p> {
         self.value(&self.program[variable].ty, current.lengths()).unwrap_or_else(|| current.clone())
     }
 
+    /// Often near an end, or of any bits, since that is where words go wrong.
+    fn within(&mut self, bounds @ Bounds { low, high }: &Bounds) -> BigInt {
+        let small = self
+            .value(&Type::Int, &[])
+            .and_then(|own| Some(own.as_int()?.to_big()))
+            .unwrap_or_default();
+        let wanted = match (self.rng.u8(..8), high) {
+            (0, _) => low + self.rng.u8(..2),
+            (1, Some(high)) => high - self.rng.u8(..2),
+            (2, Some(_)) => self.rng.u128(..).into(),
+            _ => small,
+        };
+        match high {
+            _ if bounds.contains(&wanted) => wanted,
+            Some(high) => low + wanted.abs() % (high - low + 1),
+            None => low + wanted.abs(),
+        }
+    }
+
     fn favourite(&mut self, fits: impl Fn(&Value) -> bool) -> Option<Value> {
         let fitting: Vec<_> = self.favourites.iter().filter(|value| fits(value)).collect();
         self.rng.choice(fitting).filter(|_| self.rng.u8(..3) == 0).cloned()
@@ -88,7 +114,9 @@ pub(crate) fn procedures_of_type(program: &Program, ty: &Type) -> Vec<RoutineId>
             .iter()
             .map(|&name| (program[name].role.passing(), program[name].ty.clone()));
         routine.kind == RoutineKind::Procedure { partial: false }
-            && (routine.parent, routine.result) == (None, None)
+            && routine.parent.is_none()
+            && routine.results.is_empty()
+            && routine.parameters.iter().all(|&name| !program[name].is_ghost)
             && routine.imports.is_empty()
             && signature.eq(ty.parameters().iter().cloned())
     });

@@ -30,7 +30,8 @@ pub enum Event<'a> {
     /// The loop with this header begins that iteration, counted from 1.
     Iteration(Span, u64),
     Enter(&'a Activation),
-    Print(&'a Value),
+    /// One line, without its end.
+    Print(&'a str),
 }
 
 /// The variables that are in scope at a loop.

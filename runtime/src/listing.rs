@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 use vcgen_specs::Sources;
-use vcgen_specs::program::{Program, RoutineId};
+use vcgen_specs::program::{Builtin, Program, RoutineId, real_literal};
 
 use crate::code::{Attempt, Code, Element, Location, Op, Operand, Slot, Special, Trace};
 use crate::compile::Executable;
@@ -83,6 +83,7 @@ impl Printer<'_> {
                 let path: String = path.iter().map(|field| format!(".{field}")).collect();
                 format!("store {} -> place{path}", self.operand(value))
             }
+            Op::Fit(ref ranges) => format!("fit {}", ranges.ty),
             Op::Jump(target) => format!("jump {}", target.0),
             Op::JumpIf { value, is, target } => {
                 format!("jump {} {} {}", target.0, test(is), self.operand(value))
@@ -105,7 +106,7 @@ impl Printer<'_> {
             Special::Havoc(variable) => self.program[variable].name.clone(),
             Special::Trace(Trace::Iteration(count)) => format!("iteration {}", self.slot(count)),
             Special::Trace(ref trace) => mnemonic(trace),
-            Special::Disjoint(count) => count.to_string(),
+            Special::Disjoint(count) | Special::Reverse(count) => count.to_string(),
             Special::Subscript(dimension) => (dimension + 1).to_string(),
             Special::CallContract { procedure, is_pre } => {
                 format!("{} {}", if is_pre { "pre" } else { "post" }, self.slot(procedure))
@@ -139,6 +140,8 @@ impl Printer<'_> {
     fn operator(self, operator: &Operator, count: usize) -> String {
         let detail = match operator {
             Operator::Number(number) => return format!("push {number}"),
+            Operator::Real(number) => return format!("push {}", real_literal(number)),
+            Operator::Builtin(Builtin::Wrap(word)) => return format!("wrap {}", word.name()),
             Operator::Text(text) => return format!("push {}", Text::from(text).show()),
             Operator::Builtin(builtin) => return mnemonic(builtin),
             Operator::Default(ty) => ty.to_string(),

@@ -1,7 +1,7 @@
 //! Reads values that are written in the language's syntax.
 
-use num_traits::ToPrimitive;
-use vcgen_specs::program::{Program, Type};
+use num_traits::{ToPrimitive, Zero};
+use vcgen_specs::program::{Arithmetic, Fraction, Operator, Program, Type};
 use vcgen_specs::syntax::ast::{self, Element, ExprKind, ItemKind};
 use vcgen_specs::{FileId, Input, NoIncludes, load};
 
@@ -73,6 +73,8 @@ pub(crate) fn convert(element: &Element, ty: &Type, program: &Program) -> Option
 
 fn scalar(expr: &ast::Expr, ty: &Type, program: &Program) -> Option<Value> {
     match (&expr.without_parentheses().kind, ty) {
+        (_, Type::Range(_)) => scalar(expr, &Type::Int, program).filter(|value| value.fits(ty)),
+        (_, Type::Real) => fraction(expr).map(Value::real),
         (ExprKind::Int(number), Type::Int) => Some(Value::int(number.clone())),
         (ExprKind::Negate(operand), Type::Int) => match scalar(operand, ty, program)? {
             Value::Int(number) => Some(Value::Int(number.negated())),
@@ -91,6 +93,21 @@ fn scalar(expr: &ast::Expr, ty: &Type, program: &Program) -> Option<Value> {
             let mut procedures = procedures_of_type(program, ty).into_iter();
             procedures.find(|&id| program[id].name == name.text).map(procedure_value)
         }
+        _ => None,
+    }
+}
+
+/// `-1.5` or `1.0 / 3.0`
+fn fraction(expr: &ast::Expr) -> Option<Fraction> {
+    match &expr.without_parentheses().kind {
+        ExprKind::Real(number) => Some((**number).clone()),
+        ExprKind::Negate(operand) => Some(-fraction(operand)?),
+        ExprKind::Binary {
+            operator: Operator::Arithmetic(Arithmetic::Divide),
+            left,
+            right,
+            ..
+        } => Some(fraction(left)? / fraction(right).filter(|divisor| !divisor.is_zero())?),
         _ => None,
     }
 }

@@ -114,6 +114,9 @@ pub fn describe_ending(
                     "the run ends at a false `assume`",
                 ),
                 StopReason::Unevaluable => Diagnostic::error(stop.span, "this cannot be evaluated"),
+                StopReason::NoBody => {
+                    Diagnostic::error(stop.span, "the run was stopped: this has no body to run")
+                }
                 StopReason::Steps => {
                     limit(format!("takes more than {} steps", limits.max_steps), "--max-steps")
                 }

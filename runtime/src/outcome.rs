@@ -20,8 +20,8 @@ pub struct Outcome {
 
 #[derive(Clone, Debug)]
 pub enum Ending {
-    /// With the routine's result, if it has one.
-    Finished(Option<Value>),
+    /// With the routine's results.
+    Finished(Vec<Value>),
     Failed(Box<Failure>),
     /// The run shows nothing about the program.
     Stopped(Box<Stop>),
@@ -56,6 +56,8 @@ pub enum StopReason {
     Assumption,
     /// The routine that was started is ghost, and cannot be evaluated.
     Unevaluable,
+    /// A procedure or function that is defined elsewhere was called.
+    NoBody,
     Steps,
     Depth,
     Memory,

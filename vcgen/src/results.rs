@@ -62,7 +62,7 @@ impl Report {
         &self.model.warnings
     }
 
-    /// Each `assume` and `partial proc`, which the proofs take on trust.
+    /// Each `assume`, `partial proc` and routine without a body, which the proofs take on trust.
     pub fn assumptions(&self) -> impl Iterator<Item = &Location> {
         self.model.assumptions.iter().map(|assumption| &assumption.location)
     }

@@ -11,7 +11,7 @@ use super::elaborator::Elaborator;
 use super::scope::{Location, Scope, Values};
 use crate::cases::{Case, Part};
 use crate::overlaps::{Overlaps, agreement};
-use crate::types::{self, Value, array};
+use crate::types::{Value, array};
 
 /// Its axioms are cubic. Leaving them out only adds impossible combinations to the proof.
 const MOST_NAMES_WITH_TRANSITIVITY: usize = 20;
@@ -30,8 +30,7 @@ impl Elaborator<'_> {
         let mut inputs = Values::new();
         for &name in &names {
             let value = self.input(name, &mut overlaps, &inputs);
-            let is_valid =
-                types::invariant(&mut self.encoding.terms, &self.program[name].ty, &value);
+            let is_valid = self.invariant(name, &value);
             self.assume(is_valid);
             inputs.insert(name, value);
         }
@@ -152,6 +151,9 @@ impl Elaborator<'_> {
         id: RoutineId,
         part: Part,
     ) -> Term {
+        if !self.program[id].has_body() {
+            return Term::TRUE;
+        }
         let terms = &mut self.encoding.terms;
         let all = AliasSpace::new(self.program, id);
         let mut is_kept = BTreeMap::new();

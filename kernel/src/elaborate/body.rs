@@ -12,7 +12,7 @@ use crate::cases::{Case, Part};
 use crate::claim::Claim;
 use crate::core::{Activation, Command};
 use crate::marks::{ActivationId, Event};
-use crate::types::{self, array};
+use crate::types::{self, Value, array};
 
 impl Elaborator<'_> {
     pub(super) fn must_end(&self) -> bool {
@@ -33,21 +33,22 @@ impl Elaborator<'_> {
             return self.check(Claim::Coverage, routine.header, routine.header, Term::FALSE);
         }
         self.check_own_variant(&scope);
-        if routine.kind == RoutineKind::Lemma && routine.parent.is_none() {
+        if routine.kind == RoutineKind::Lemma && routine.parent.is_none() && routine.has_body() {
             self.offer_induction(id, &scope);
         }
         let alternative = case.part.alternative().map(|at| &routine.alternatives()[at]);
         match &routine.code {
+            Code::Missing => return self.assume_contract(id, &scope),
             Code::Value(value) => {
-                let value = self.value(value, &scope);
-                routine.result.iter().for_each(|&own| self.declare(own, value.clone(), &mut scope));
+                let value = self.value_for(routine.results[0], value, &scope);
+                self.declare(routine.results[0], value, &mut scope);
             }
             Code::Statements { main, .. } => {
-                if let Some(result) = routine.result {
-                    let default =
-                        types::default(&mut self.encoding.terms, &self.program[result].ty);
-                    self.declare(result, default.into(), &mut scope);
-                }
+                self.body.results = routine
+                    .results
+                    .iter()
+                    .map(|&own| self.declare_result(own, &mut scope))
+                    .collect();
                 let block = alternative.and_then(|own| own.block.as_ref()).unwrap_or(main);
                 let closing_brace = Span { start: block.span.end.saturating_sub(1), ..block.span };
                 let (code, ()) = self.collect(|this| {
@@ -55,6 +56,7 @@ impl Elaborator<'_> {
                     this.mark(Event::Exit(closing_brace), Vec::new());
                 });
                 self.commands.push(Command::Block(self.body.end, code));
+                scope.names.extend(routine.results.iter().copied().zip(self.body.results.clone()));
             }
         }
 
@@ -74,6 +76,32 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Returns the variables that hold it at the exit. In the body, an array stays empty.
+    fn declare_result(&mut self, result: VarId, scope: &mut Scope) -> Value {
+        let (ty, terms) = (&self.program[result].ty, &mut self.encoding.terms);
+        let start =
+            Value { term: types::default(terms, ty), lengths: vec![terms.int(0); ty.dimensions()] };
+        self.declare(result, start.clone(), scope);
+        if ty.dimensions() == 0 {
+            scope.names[&result].clone()
+        } else {
+            self.variable_array(result, &start)
+        }
+    }
+
+    /// With no body, it remains to show that the postcondition is defined whatever a call does.
+    fn assume_contract(&mut self, id: RoutineId, scope: &Scope) {
+        let routine = &self.program[id];
+        routine.frame.iter().for_each(|&name| _ = self.havoc(&Location::of(name), scope));
+        let scope =
+            &scope.with(routine.results.iter().map(|&own| (own, self.arbitrary_value(own))));
+        for clause in &routine.ensures {
+            let (assumption, ()) =
+                self.collect(|this| this.assume_clause(&clause.condition, scope));
+            self.mark(Event::Assumption(clause.span), assumption);
+        }
+    }
+
     /// Declares the inputs and assumes the precondition.
     fn enter(&mut self, id: RoutineId, case: &Case, around: &Scope) -> Scope {
         let routine = &self.program[id];
@@ -90,7 +118,7 @@ impl Elaborator<'_> {
         let (activation, end) = (ActivationId(self.activations.len()), self.new_label());
         let (case, overlaps) = (case.clone(), Rc::new(overlaps));
         self.activations.push(Activation { routine: id, case, parent, inputs, overlaps });
-        self.body = Body { activation, routine: id, variant: Vec::new(), end };
+        self.body = Body { activation, routine: id, variant: Vec::new(), end, results: Vec::new() };
         self.connect_aliases(&scope);
 
         // A recursive call in a function's precondition is already compared with the variant.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use vcgen_specs::Span;
-use vcgen_specs::program::{Argument, Call, Callee, RoutineId, RoutineKind, VarId};
+use vcgen_specs::program::{Argument, Call, Callee, RoutineId, RoutineKind, Type, VarId};
 
 use super::elaborator::Elaborator;
 use super::scope::{Location, Mode, Scope, Values};
@@ -20,28 +20,43 @@ pub(super) enum Passed {
 }
 
 impl Elaborator<'_> {
-    /// The result, if the callee has one.
-    pub(super) fn call(&mut self, call: &Call, scope: &Scope) -> Option<Value> {
+    /// Returns its results.
+    pub(super) fn call(&mut self, call: &Call, scope: &Scope) -> Vec<Value> {
         // The call itself may write what its arguments read.
         let scope = &scope.in_mode(Mode::Effectful);
-        let arguments = |this: &mut Self| -> Vec<_> {
-            let evaluate = |argument: &Argument| match argument {
-                Argument::Value(value) => Passed::Value(this.value(value, scope)),
-                Argument::Reference(place) => Passed::Reference(this.location(place, scope)),
-            };
-            call.arguments.iter().map(evaluate).collect()
-        };
         match &call.callee {
             Callee::Routine(callee) => {
-                let arguments = arguments(self);
+                let parameters = self.program[*callee].parameters.iter();
+                let declared = parameters.map(|&own| (&self.program[own].ty, Some(own)));
+                let arguments = self.arguments(call, declared.collect(), scope);
                 self.call_routine(*callee, &arguments, call.span, scope)
             }
             Callee::Value(callee) => {
-                let (procedure, arguments) = (self.value(callee, scope), arguments(self));
+                let declared = callee.ty.parameters().iter().map(|(_, ty)| (ty, None)).collect();
+                let (procedure, arguments) =
+                    (self.value(callee, scope), self.arguments(call, declared, scope));
                 self.call_value(&callee.ty, procedure, &arguments, call.span, scope);
-                None
+                Vec::new()
             }
         }
+    }
+
+    /// A reference has its parameter's very type, so only values are checked.
+    fn arguments(
+        &mut self,
+        call: &Call,
+        parameters: Vec<(&Type, Option<VarId>)>,
+        scope: &Scope,
+    ) -> Vec<Passed> {
+        let evaluate = |(argument, (ty, parameter)): (&Argument, _)| match argument {
+            Argument::Value(expr) => {
+                let value = self.value(expr, scope);
+                self.check_fits(&value, ty, parameter, expr.span);
+                Passed::Value(value)
+            }
+            Argument::Reference(place) => Passed::Reference(self.location(place, scope)),
+        };
+        call.arguments.iter().zip(parameters).map(evaluate).collect()
     }
 
     fn call_routine(
@@ -50,7 +65,7 @@ impl Elaborator<'_> {
         passed: &[Passed],
         span: Span,
         scope: &Scope,
-    ) -> Option<Value> {
+    ) -> Vec<Value> {
         let callee = &self.program[id];
         let before = self.callee_scope(id, passed, scope);
         self.prove_precondition(id, span, &before);
@@ -60,19 +75,14 @@ impl Elaborator<'_> {
             before.old.iter().map(|(name, value)| (*name, self.freeze_value(value))).collect();
         let place =
             |name: &VarId| before.locations.get(name).cloned().unwrap_or(Location::of(*name));
-        let result = callee.result.map(|result| (result, self.arbitrary_value(result)));
-        self.forget(
-            span,
-            Some(id),
-            callee.frame.iter().map(place).collect(),
-            result.clone(),
-            scope,
-        );
-        let after = Scope { old, ..self.callee_scope(id, passed, scope) }.with(result.clone());
+        let results: Vec<_> =
+            callee.results.iter().map(|&own| (own, self.arbitrary_value(own))).collect();
+        self.forget(span, Some(id), callee.frame.iter().map(place).collect(), &results, scope);
+        let after = Scope { old, ..self.callee_scope(id, passed, scope) }.with(results.clone());
         if callee.kind != RoutineKind::Lemma || self.may_use_lemma(id) {
             callee.ensures.iter().for_each(|own| self.assume_clause(&own.condition, &after));
         }
-        result.map(|(_, value)| value)
+        results.into_iter().map(|(_, value)| value).collect()
     }
 
     /// Gives the places that a call may write any values.
@@ -81,14 +91,14 @@ impl Elaborator<'_> {
         span: Span,
         callee: Option<RoutineId>,
         places: Vec<Location>,
-        result: Option<(VarId, Value)>,
+        results: &[(VarId, Value)],
         scope: &Scope,
     ) {
         let mut contents: Vec<_> = places.iter().map(|place| self.havoc(place, scope)).collect();
-        contents.extend(result.iter().map(|(_, value)| value.term));
+        contents.extend(results.iter().map(|(_, value)| value.term));
         let mark = self.mark(Event::Call { span, callee }, Vec::new());
         let roots = places.iter().map(|place| (place.root, scope.names[&place.root].clone()));
-        (mark.values, mark.terms) = (roots.chain(result).collect(), contents);
+        (mark.values, mark.terms) = (roots.chain(results.to_vec()).collect(), contents);
         mark.values.dedup();
     }
 
@@ -123,7 +133,7 @@ impl Elaborator<'_> {
         let callee = &self.program[id];
         let mut inputs = Values::new();
         let mut locations: Vec<_> =
-            callee.result.iter().map(|&own| (own, Location::copy(own))).collect();
+            callee.results.iter().map(|&own| (own, Location::copy(own))).collect();
         for (&parameter, argument) in callee.parameters.iter().zip(passed) {
             inputs.insert(parameter, self.passed_value(argument, scope));
             locations.push(match argument {

@@ -38,6 +38,8 @@ pub(super) struct Body {
     pub(super) variant: Vec<Term>,
     /// Where `return` goes.
     pub(super) end: Label,
+    /// The variables that `return` sets.
+    pub(super) results: Vec<Value>,
 }
 
 /// The terms for routines, each made when it is first used.
@@ -55,7 +57,7 @@ impl<'a> Elaborator<'a> {
         let mut encoding = Encoding::default();
         encoding.terms.limit_work(Some(task.budget));
         let (activation, variant, end) = (ActivationId(0), Vec::new(), Label(0));
-        let body = Body { activation, routine: task.routine, variant, end };
+        let body = Body { activation, routine: task.routine, variant, end, results: Vec::new() };
         let (variables, activations, commands, routines) = Default::default();
         let program = task.setting.program;
         Self {
@@ -118,6 +120,25 @@ impl<'a> Elaborator<'a> {
         self.commands.push(Command::Check(check.into()));
     }
 
+    /// That the value fits the ranges of the type, which is that of `variable` or of a part of it.
+    pub(super) fn check_fits(
+        &mut self,
+        value: &Value,
+        ty: &Type,
+        variable: Option<VarId>,
+        span: Span,
+    ) {
+        if ty.has_ranges() {
+            let goal = types::fits(self.terms(), ty, value);
+            self.check(Claim::Fits(variable), span, span, goal);
+        }
+    }
+
+    /// What holds of every value of the variable's type.
+    pub(super) fn invariant(&mut self, variable: VarId, value: &Value) -> Term {
+        types::invariant(&mut self.encoding.terms, &self.program[variable].ty, value)
+    }
+
     pub(super) fn branch<A, B>(
         &mut self,
         condition: Term,
@@ -163,10 +184,12 @@ impl<'a> Elaborator<'a> {
         types::arbitrary(&source.name, &source.ty, |name, sort| terms.variable(name, sort))
     }
 
-    /// New constants with arbitrary values.
+    /// New constants with an arbitrary value of the variable's type.
     pub(super) fn arbitrary_value(&mut self, variable: VarId) -> Value {
         let value = self.bound_value(variable);
         self.commands.extend(value.parts().map(|part| Command::Declare(part, None)));
+        let is_valid = self.invariant(variable, &value);
+        self.assume(is_valid);
         value
     }
 
@@ -222,6 +245,17 @@ impl<'a> Elaborator<'a> {
         own
     }
 
+    /// Variables for a result that is an array, whose lengths are set with it.
+    pub(super) fn variable_array(&mut self, variable: VarId, start: &Value) -> Value {
+        let own = self.bound_value(variable);
+        for (part, first) in own.parts().zip(start.parts()) {
+            self.commands.push(Command::Declare(part, Some(first)));
+            self.variables
+                .insert(part, Variable { source: (variable, own.clone()), aliases: Vec::new() });
+        }
+        own
+    }
+
     fn with_constant_lengths(&mut self, value: Value) -> Value {
         let lengths = value.lengths.iter().map(|&length| self.constant("length", length)).collect();
         Value { lengths, ..value }
@@ -249,16 +283,21 @@ impl<'a> Elaborator<'a> {
 
     /// Returns what stands for the new contents.
     pub(super) fn havoc(&mut self, location: &Location, scope: &Scope) -> Term {
-        let before = self.load(location, scope).term;
-        if location.subscripts.is_empty() {
-            self.commands.push(Command::Havoc(before));
-            return before;
-        }
-        let name = format!("{}_element", self.program[location.root].name);
-        let element = self.encoding.terms.variable(&name, self.encoding.terms.sort(before).clone());
-        self.commands.push(Command::Declare(element, None));
-        self.store(location, element, scope);
-        element
+        let (root, mut contents) = (&self.program[location.root], self.load(location, scope));
+        let ty = if location.subscripts.is_empty() {
+            self.commands.push(Command::Havoc(contents.term));
+            &root.ty
+        } else {
+            let terms = &mut self.encoding.terms;
+            contents.term = terms
+                .variable(&format!("{}_element", root.name), terms.sort(contents.term).clone());
+            self.commands.push(Command::Declare(contents.term, None));
+            self.store(location, contents.term, scope);
+            root.ty.scalar()
+        };
+        let fits = types::fits(self.terms(), ty, &contents);
+        self.assume(fits);
+        contents.term
     }
 }
 

@@ -10,7 +10,7 @@ use super::elaborator::Elaborator;
 use super::scope::{Location, Mode, Scope};
 use crate::claim::Claim;
 use crate::core::Command;
-use crate::types::{self, Value, array, counts, integer, record};
+use crate::types::{self, Value, array, counts, integer, number, record};
 
 impl Elaborator<'_> {
     pub(super) fn term(&mut self, expr: &Expr, scope: &Scope) -> Term {
@@ -26,6 +26,7 @@ impl Elaborator<'_> {
         let span = expr.span;
         let term = match &expr.kind {
             ExprKind::Int(value) => self.terms().int(value.clone()),
+            ExprKind::Real(value) => self.terms().real((**value).clone()),
             ExprKind::Bool(truth) => Term::of(*truth),
             ExprKind::String(text) => self.terms().make(Op::Text(text.clone()), &[]),
             ExprKind::Variable(variable) => return self.read(*variable, scope),
@@ -92,7 +93,7 @@ impl Elaborator<'_> {
             }
             ExprKind::Call(call) => {
                 assert!(scope.mode == Mode::Effectful, "no effect may stand here");
-                return self.call(call, scope).expect("a call in an expression has a result");
+                return self.call(call, scope).remove(0);
             }
             ExprKind::Do { block, value } => {
                 assert!(scope.mode == Mode::Effectful, "no effect may stand here");
@@ -146,10 +147,12 @@ impl Elaborator<'_> {
                 let equal = types::equal(&mut self.encoding, ty, left, right);
                 self.terms().not(equal)
             }
-            Comparison::Less => self.terms().less(left.term, right.term),
-            Comparison::LessOrEqual => self.terms().at_most(left.term, right.term),
-            Comparison::Greater => self.terms().less(right.term, left.term),
-            Comparison::GreaterOrEqual => self.terms().at_most(right.term, left.term),
+            Comparison::Less => self.terms().make(Op::Less, &[left.term, right.term]),
+            Comparison::LessOrEqual => self.terms().make(Op::LessOrEqual, &[left.term, right.term]),
+            Comparison::Greater => self.terms().make(Op::Less, &[right.term, left.term]),
+            Comparison::GreaterOrEqual => {
+                self.terms().make(Op::LessOrEqual, &[right.term, left.term])
+            }
         }
     }
 
@@ -210,10 +213,14 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) -> Term {
         let Some((first, later)) = bindings.split_first() else { return self.term(body, scope) };
-        let in_range = first.range.as_ref().map_or(Term::TRUE, |(low, high)| {
-            let (low, high) = (self.term(low, scope), self.term(high, scope));
-            self.terms().within(low, scope.names[&first.variable].term, high)
-        });
+        let bound = &scope.names[&first.variable];
+        let in_range = match &first.range {
+            Some((low, high)) => {
+                let (low, high) = (self.term(low, scope), self.term(high, scope));
+                self.terms().within(low, bound.term, high)
+            }
+            None => self.invariant(first.variable, bound),
+        };
         ranges.push(in_range);
         self.when(in_range, |this| this.in_ranges(later, body, ranges, scope))
     }
@@ -271,9 +278,12 @@ impl Elaborator<'_> {
         let values: Vec<_> = arguments.iter().map(|argument| self.value(argument, scope)).collect();
         let (first, terms) = (values[0].term, self.terms());
         match builtin {
-            Builtin::Abs => integer::abs(terms, first),
-            Builtin::Min => integer::sorted(terms, first, values[1].term)[0],
-            Builtin::Max => integer::sorted(terms, first, values[1].term)[1],
+            Builtin::Abs => number::abs(terms, first),
+            Builtin::Min => number::sorted(terms, first, values[1].term)[0],
+            Builtin::Max => number::sorted(terms, first, values[1].term)[1],
+            Builtin::Wrap(word) => integer::wrap(terms, word, first),
+            Builtin::ToReal => terms.make(Op::ToReal, &[first]),
+            Builtin::Floor => terms.make(Op::Floor, &[first]),
             Builtin::StringLength => terms.make(Op::TextLength, &[first]),
             Builtin::Permutation => counts::permutation(&mut self.encoding, &values[0], &values[1]),
             Builtin::Occurrences => {

@@ -29,7 +29,7 @@ impl Elaborator<'_> {
 
     /// No variant measures a function's way back to itself through a constant or a contract.
     pub(super) fn forbid_cycle_through(&mut self, used: RoutineId, span: Span, scope: &Scope) {
-        let is_function = matches!(self.program[self.body.routine].code, Code::Value(_));
+        let is_function = self.program[self.body.routine].is_pure();
         if scope.is_checked() && is_function && self.is_own_group(used) {
             let claim = Claim::RecursionEnds { callee: used, has_variant: false };
             self.check(claim, span, span, Term::FALSE);
@@ -49,7 +49,12 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) -> Term {
         let function = &self.program[id];
-        let values: Vec<_> = arguments.iter().map(|argument| self.value(argument, scope)).collect();
+        let values: Vec<_> = function
+            .parameters
+            .iter()
+            .zip(arguments)
+            .map(|(&own, argument)| self.value_for(own, argument, scope))
+            .collect();
         let imports: Vec<_> = function.imports.iter().map(|&own| self.read(own, scope)).collect();
         let symbol = self.function_symbol(id);
         let result = self.terms().apply(symbol, &Value::flatten(values.iter().chain(&imports)));
@@ -65,12 +70,20 @@ impl Elaborator<'_> {
         } else if self.is_own_group(id) {
             self.prove_function_call_ends(id, span, &inner, scope);
             if self.task.uses_induction {
-                let inner = inner.with(function.result.map(|own| (own, result.into())));
-                let promised = self.conjunction(&function.ensures, &inner);
+                let promised = self.promises(id, result, &inner);
                 self.assume(promised);
             }
         }
         result
+    }
+
+    /// What the function's postcondition and the ranges of its type say of this result.
+    fn promises(&mut self, id: RoutineId, result: Term, inner: &Scope) -> Term {
+        let (function, result) = (&self.program[id], Value::from(result));
+        let fits = self.invariant(function.results[0], &result);
+        let ensures =
+            self.conjunction(&function.ensures, &inner.with([(function.results[0], result)]));
+        self.terms().and(fits, ensures)
     }
 
     fn function_symbol(&mut self, id: RoutineId) -> Symbol {
@@ -89,7 +102,7 @@ impl Elaborator<'_> {
         let (program, function) = (self.program, &self.program[id]);
         let sorts = |ty: &Type| [vec![types::sort(ty)], vec![Sort::Int; ty.dimensions()]].concat();
         let parameters = function.inputs().flat_map(|input| sorts(&program[input].ty)).collect();
-        let result = types::sort(&program[function.result.expect("a function has a result")].ty);
+        let result = types::sort(&program[function.results[0]].ty);
         let symbol = self.terms().symbol(&function.name, parameters, result);
         self.routines.functions.insert(id, symbol);
         symbol
@@ -99,9 +112,10 @@ impl Elaborator<'_> {
     pub(super) fn define_function(&mut self, id: RoutineId, is_declared: Term, around: &Scope) {
         let (program, calls) = (self.program, &self.task.setting.calls);
         let function = &program[id];
-        let Code::Value(value) = &function.code else { return };
         let is_recursive = calls.is_recursive_function(id);
-        let needs_proof = is_recursive || !function.ensures.is_empty();
+        let needs_proof = is_recursive
+            || !function.ensures.is_empty()
+            || program[function.results[0]].ty.has_ranges();
         let established =
             if needs_proof { (self.task.established)(id) } else { Established::Everything };
         if is_recursive && established == Established::Nothing {
@@ -111,29 +125,30 @@ impl Elaborator<'_> {
         let inputs: Vec<_> =
             function.inputs().map(|input| (input, self.bound_value(input))).collect();
         let parameters = Value::flatten(inputs.iter().map(|(_, value)| value));
-        let invariant = |(input, value): &(VarId, Value)| {
-            types::invariant(self.terms(), &program[*input].ty, value)
-        };
+        let invariant = |(input, value): &(VarId, Value)| self.invariant(*input, value);
         let mut premises: Vec<_> = inputs.iter().map(invariant).collect();
         let symbol = self.routines.functions[&id];
         let call = self.terms().apply(symbol, &parameters);
-        let scope = &around.with(inputs).with(function.result.map(|own| (own, call.into()))).pure();
+        let scope = &around.with(inputs).pure();
 
         premises.push(self.conjunction(&function.requires, scope));
-        let ensures =
-            if established == Established::Everything { &function.ensures[..] } else { &[] };
+        let value = if let Code::Value(value) = &function.code { Some(value) } else { None };
         let is_function =
             |member: &&RoutineId| matches!(program[**member].kind, RoutineKind::Function { .. });
         let members = calls.group(id).iter().filter(is_function);
         let definition = Definition {
             scope: is_declared,
             precondition: self.terms().all(&premises),
-            facts: self.conjunction(ensures, scope),
+            facts: if established == Established::Everything {
+                self.promises(id, call, scope)
+            } else {
+                Term::TRUE
+            },
             recursion: is_recursive.then(|| Recursion {
                 group: members.map(|&member| self.function_symbol(member)).collect(),
                 measure: self.measure(function.variant.as_ref(), scope),
             }),
-            ..Definition::plain(parameters, Some(self.term(value, scope)))
+            ..Definition::plain(parameters, value.map(|value| self.term(value, scope)))
         };
         self.encoding.theory.definitions.insert(symbol, definition);
     }

@@ -1,7 +1,7 @@
 //! The induction hypothesis that a lemma has without calling itself.
 
 use vcgen_logic::{Axiom, Term};
-use vcgen_specs::program::{Expr, ExprKind, Node, RoutineId, Type};
+use vcgen_specs::program::{Expr, ExprKind, Node, RoutineId};
 
 use super::call::Passed;
 use super::elaborator::Elaborator;
@@ -20,15 +20,16 @@ impl<'a> Elaborator<'a> {
         if variant.is_none() && recurses {
             return;
         }
-        let (mut variables, mut arguments) = (Vec::new(), Vec::new());
+        let (mut variables, mut arguments, mut premises) = (Vec::new(), Vec::new(), Vec::new());
         for &parameter in &lemma.parameters {
-            let is_varied = self.program[parameter].ty == Type::Int;
+            let is_varied = self.program[parameter].ty.is_integer();
             let value = if is_varied {
                 self.bound_value(parameter)
             } else {
                 self.current(parameter, scope)
             };
             variables.extend(is_varied.then_some(value.term));
+            premises.extend(is_varied.then(|| self.invariant(parameter, &value)));
             arguments.push(Passed::Value(value));
         }
         let other = &self.callee_scope(id, &arguments, scope);
@@ -44,8 +45,8 @@ impl<'a> Elaborator<'a> {
         let [requires, ensures] =
             [&lemma.requires, &lemma.ensures].map(|own| self.conjunction(own, other));
         let terms = self.terms();
-        let descends = descends(terms, &before, &after, Term::FALSE);
-        let premise = terms.and(descends, requires);
+        premises.extend([descends(terms, &before, &after, Term::FALSE), requires]);
+        let premise = terms.all(&premises);
         let hypothesis = terms.implies(premise, ensures);
         let formula = terms.forall(&variables, hypothesis);
         if formula != Term::TRUE {

@@ -10,11 +10,12 @@ use super::scope::{Mode, Scope};
 use super::termination::descends;
 use crate::claim::Claim;
 use crate::core::{Command, Invariant, Loop};
-use crate::types::integer;
+use crate::loops::writes;
+use crate::types::{self, number};
 
 impl Elaborator<'_> {
     pub(super) fn looped(&mut self, looped: &source::Loop, is_ghost: bool, outer: &Scope) {
-        let core = match &looped.kind {
+        let mut core = match &looped.kind {
             LoopKind::While { guard, variant } => {
                 let scope = self.entering(looped, outer);
                 self.while_loop(looped, guard, variant.as_ref(), is_ghost, &scope)
@@ -27,6 +28,11 @@ impl Elaborator<'_> {
                 self.for_loop(looped, *index, bounds, &scope)
             }
         };
+        for variable in writes(&core) {
+            let (name, value) = &self.variables[&variable].source;
+            let fits = types::fits(&mut self.encoding.terms, &self.program[*name].ty, value);
+            core.given.extend((fits != Term::TRUE).then_some(fits));
+        }
         self.commands.push(Command::Loop(core.into()));
     }
 
@@ -135,7 +141,7 @@ impl Elaborator<'_> {
             (ends.map(|end| self.term(end, scope)), self.terms().int(1));
         if let Some(step) = step {
             stride = self.term(step, scope);
-            let moves = integer::is_not_zero(self.terms(), stride);
+            let moves = number::is_not_zero(self.terms(), stride);
             self.check(Claim::Step, header, step.span, moves);
         }
         [("low", low), ("high", high), ("step", stride)]

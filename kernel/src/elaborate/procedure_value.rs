@@ -49,12 +49,13 @@ impl Elaborator<'_> {
         value
     }
 
-    /// `pre(p, x) <==> requires` and `post(p, x, y) <==> requires && frame && ensures`.
+    /// `pre(p, x) <==> requires` and `post(p, x, y) <==> requires && frame && ensures`, where
+    /// both clauses include the parameters' ranges.
     fn contract_of_value(&mut self, id: RoutineId, value: Term, scope: &Scope) -> Term {
         let procedure = &self.program[id];
         let (mut signature, mut before, mut after) = (Vec::new(), Vec::new(), Vec::new());
         let (mut inputs, mut related) = (vec![value.into()], vec![value.into()]);
-        let mut facts = Vec::new();
+        let (mut premises, mut facts) = (Vec::new(), Vec::new());
         for &parameter in &procedure.parameters {
             let (passing, ty) =
                 (self.program[parameter].role.passing(), &self.program[parameter].ty);
@@ -62,10 +63,13 @@ impl Elaborator<'_> {
             let first = self.bound_value(parameter);
             let mut last = first.clone();
             inputs.extend((passing != Passing::Out).then(|| first.clone()));
+            let fits = self.invariant(parameter, &first);
+            if passing == Passing::Out { &mut facts } else { &mut premises }.push(fits);
             related.push(first.clone());
             if passing == Passing::Reference {
                 last = self.bound_value(parameter);
                 related.push(last.clone());
+                facts.push(self.invariant(parameter, &last));
                 facts.push(if procedure.frame.contains(&parameter) {
                     self.terms().all_equal(&last.lengths, &first.lengths)
                 } else {
@@ -77,7 +81,8 @@ impl Elaborator<'_> {
         }
         let before = self.callee_scope(id, &before, scope);
         let after = Scope { old: before.old.clone(), ..self.callee_scope(id, &after, scope) };
-        let requires = self.conjunction(&procedure.requires, &before);
+        premises.push(self.conjunction(&procedure.requires, &before));
+        let requires = self.terms().all(&premises);
         facts.extend([requires, self.conjunction(&procedure.ensures, &after)]);
         let relates = self.terms().all(&facts);
 
@@ -118,7 +123,7 @@ impl Elaborator<'_> {
 
         let written = passings.into_iter().zip(locations);
         let written = written.filter(|(passing, _)| *passing != Passing::ConstantReference);
-        self.forget(span, None, written.map(|(_, location)| location).collect(), None, scope);
+        self.forget(span, None, written.map(|(_, location)| location).collect(), &[], scope);
         let mut related = vec![value];
         for ((passing, argument), before) in modes().zip(before) {
             related.extend((passing != Passing::Out).then_some(before));

@@ -2,7 +2,9 @@
 
 use vcgen_logic::Term;
 use vcgen_specs::Span;
-use vcgen_specs::program::{Block, Expr, ExprKind, Node, Stmt, StmtKind, SwitchCase, Type, VarId};
+use vcgen_specs::program::{
+    Block, Expr, ExprKind, Node, Place, Stmt, StmtKind, SwitchCase, Type, VarId,
+};
 
 use super::elaborator::Elaborator;
 use super::scope::{Location, Mode, Scope};
@@ -27,24 +29,25 @@ impl Elaborator<'_> {
         match &statement.kind {
             StmtKind::Declare { variable, value } => {
                 let value = match value {
-                    Some(value) => self.value(value, scope),
+                    Some(value) => self.value_for(*variable, value, scope),
                     None => {
                         types::default(&mut self.encoding.terms, &self.program[*variable].ty).into()
                     }
                 };
                 self.declare(*variable, value, scope);
             }
+            StmtKind::DeclareResults { variables, call } => {
+                for (&variable, value) in variables.iter().zip(self.call(call, scope)) {
+                    self.check_fits(&value, &self.program[variable].ty, Some(variable), call.span);
+                    self.declare(variable, value, scope);
+                }
+            }
             StmtKind::DeclareArray { variable, lengths, literal } => {
                 let value = self.new_array(span, *variable, lengths, literal.as_ref(), scope);
                 self.declare(*variable, value, scope);
             }
             StmtKind::DeclareRoutine(routine) => self.declare_routine(*routine, scope),
-            StmtKind::Assign { place, value } => {
-                let location = self.location(&place.reference, scope);
-                let (value, before) = (self.term(value, scope), self.load(&location, scope).term);
-                let after = record::with_field(self.terms(), before, &place.fields, value);
-                self.store(&location, after, scope);
-            }
+            StmtKind::Assign(pairs) => self.assign(pairs, scope),
             StmtKind::Call(call) => _ = self.call(call, scope),
             StmtKind::Block(block) => _ = self.block(block, scope),
             StmtKind::If { condition, then, otherwise } => {
@@ -63,7 +66,15 @@ impl Elaborator<'_> {
                 let is_break = matches!(statement.kind, StmtKind::Break);
                 self.commands.push(Command::Exit(if is_break { after } else { next }));
             }
-            StmtKind::Return => {
+            StmtKind::Return(written) => {
+                let results = self.program[self.body.routine].results.iter().zip(written);
+                let values: Vec<_> =
+                    results.map(|(&result, own)| self.value_for(result, own, scope)).collect();
+                let parts: Vec<_> =
+                    Value::flatten(&values).into_iter().map(|part| self.freeze(part)).collect();
+                let targets = Value::flatten(&self.body.results).into_iter();
+                self.commands
+                    .extend(targets.zip(parts).map(|(target, part)| Command::Assign(target, part)));
                 self.mark(Event::Exit(span), Vec::new());
                 self.commands.push(Command::Exit(self.body.end));
             }
@@ -83,7 +94,39 @@ impl Elaborator<'_> {
                 self.value(message, scope);
                 self.check(Claim::Unreachable, span, span, Term::FALSE);
             }
-            StmtKind::Print(value) => _ = self.value(value, scope),
+            StmtKind::Print(values) => _ = self.terms_of(values, scope),
+        }
+    }
+
+    /// The value, which must fit the variable's type.
+    pub(super) fn value_for(&mut self, variable: VarId, expr: &Expr, scope: &Scope) -> Value {
+        let value = self.value(expr, scope);
+        if scope.is_checked() {
+            self.check_fits(&value, &self.program[variable].ty, Some(variable), expr.span);
+        }
+        value
+    }
+
+    fn assign(&mut self, pairs: &[(Place, Expr)], scope: &Scope) {
+        // One write must not change what a later one has read.
+        let scope = &if pairs.len() > 1 { scope.in_mode(Mode::Effectful) } else { scope.clone() };
+        let locations: Vec<_> =
+            pairs.iter().map(|(place, _)| self.location(&place.reference, scope)).collect();
+        let evaluate = |(place, expr): &(Place, Expr)| {
+            let value = self.value(expr, scope);
+            self.check_fits(
+                &value,
+                self.program.type_at(place),
+                Some(place.reference.variable),
+                expr.span,
+            );
+            value.term
+        };
+        let values: Vec<_> = pairs.iter().map(evaluate).collect();
+        for (((place, _), location), value) in pairs.iter().zip(locations).zip(values) {
+            let before = self.load(&location, scope).term;
+            let after = record::with_field(self.terms(), before, &place.fields, value);
+            self.store(&location, after, scope);
         }
     }
 
@@ -112,7 +155,12 @@ impl Elaborator<'_> {
             };
             self.check(claim, span, written.span, goal);
         }
-        let elements = self.terms_of(elements, scope);
+        let element = |expr: &Expr| {
+            let value = self.value(expr, scope);
+            self.check_fits(&value, self.program[variable].ty.scalar(), Some(variable), expr.span);
+            value.term
+        };
+        let elements: Vec<_> = elements.iter().map(element).collect();
         let blank = types::default(&mut self.encoding.terms, &self.program[variable].ty);
         Value { term: array::filled(self.terms(), blank, shape, &elements), lengths }
     }

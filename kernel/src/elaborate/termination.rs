@@ -11,7 +11,6 @@ use super::elaborator::{Elaborator, mark_as_offered};
 use super::scope::{Location, Mode, Scope};
 use crate::claim::Claim;
 use crate::marks::Event;
-use crate::types;
 
 impl<'a> Elaborator<'a> {
     /// The written one, or else the offered one.
@@ -84,11 +83,7 @@ impl<'a> Elaborator<'a> {
             let (mut premises, mut passed) = (Vec::new(), Vec::new());
             for &parameter in &self.program[callee].parameters {
                 let value = self.unknown_value(parameter);
-                premises.push(types::invariant(
-                    &mut self.encoding.terms,
-                    &self.program[parameter].ty,
-                    &value,
-                ));
+                premises.push(self.invariant(parameter, &value));
                 passed.push(Passed::Value(value));
             }
             let inner = &self.callee_scope(callee, &passed, scope);
@@ -148,13 +143,14 @@ impl<'a> Elaborator<'a> {
 /// A caller and its callee must take a variant alike. The checker sees to that for a written one.
 fn depends_on_values_alone(variant: &Variant) -> bool {
     use ExprKind::{
-        Arithmetic, Bool, Builtin, Compare, Constant, If, Int, Length, Logic, Negate, Not, Variable,
+        Arithmetic, Bool, Builtin, Compare, Constant, If, Int, Length, Logic, Negate, Not, Real,
+        Variable,
     };
     let mut is_plain = true;
     for component in &variant.components {
         component.walk(&mut |node| {
             is_plain &= matches!(node, Node::Expr(expr) if matches!(expr.kind,
-                Int(_) | Bool(_) | Variable(_) | Constant(_) | Negate(_) | Not(_) | Arithmetic(..)
+                Int(_) | Real(_) | Bool(_) | Variable(_) | Constant(_) | Negate(_) | Not(_) | Arithmetic(..)
                 | Compare(..) | Logic(..) | If { .. } | Length { .. } | Builtin(..)));
             is_plain
         });

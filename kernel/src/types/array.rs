@@ -14,10 +14,26 @@ pub(super) fn length_name(array: &str, dimension: usize) -> String {
     }
 }
 
-pub(super) fn invariant(terms: &mut Terms, array: &Value) -> Term {
+pub(super) fn has_lengths(terms: &mut Terms, array: &Value) -> Term {
     let zero = terms.int(0);
     let bounds: Vec<_> = array.lengths.iter().map(|&length| terms.at_most(zero, length)).collect();
     terms.all(&bounds)
+}
+
+/// That the claim holds of every element.
+pub(super) fn for_all(
+    terms: &mut Terms,
+    array: &Value,
+    claim: impl FnOnce(&mut Terms, Term) -> Term,
+) -> Term {
+    let subscripts: Vec<_> = array.lengths.iter().map(|_| terms.variable("k", Sort::Int)).collect();
+    let (exists, element) = (
+        in_bounds(terms, &subscripts, &array.lengths),
+        terms.select_nested(array.term, &subscripts),
+    );
+    let holds = claim(terms, element);
+    let body = terms.implies(exists, holds);
+    terms.forall(&subscripts, body)
 }
 
 pub(crate) fn in_bounds(terms: &mut Terms, subscripts: &[Term], lengths: &[Term]) -> Term {

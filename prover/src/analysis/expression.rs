@@ -21,6 +21,10 @@ pub(super) fn fixed(state: &State, form: &Linear) -> Option<i128> {
     form.as_number().or(low.filter(|_| low == high))
 }
 
+fn power_of_two(exponent: &Linear) -> Option<i128> {
+    small(2i128.checked_pow(exponent.as_number()?.try_into().ok()?)?)
+}
+
 fn opposite(comparison: Comparison) -> Comparison {
     match comparison {
         Comparison::Equal => Comparison::NotEqual,
@@ -64,6 +68,17 @@ impl Analysis<'_> {
             self.temporaries += 1;
             Linear::of(self.space.temporary(self.temporaries - 1))
         })
+    }
+
+    /// A temporary with the value's present meaning.
+    pub(super) fn hold(&mut self, state: &mut State, value: Option<Linear>) -> Option<Linear> {
+        let value = value?;
+        if value.as_number().is_some() {
+            return Some(value);
+        }
+        let held = self.fresh()?;
+        self.assume(state, held.add(-1, &value).map(Constraint::Zero));
+        Some(held)
     }
 
     fn order(&mut self, state: &mut State, lesser: &Linear, greater: &Linear) {
@@ -111,6 +126,11 @@ impl Analysis<'_> {
                     Arithmetic::Multiply => self.product(state, &left, &right),
                     Arithmetic::Divide => self.division(state, &left, &right).0,
                     Arithmetic::Remainder => self.division(state, &left, &right).1,
+                    Arithmetic::ShiftLeft => left.times(power_of_two(&right)?),
+                    Arithmetic::ShiftRight => {
+                        self.division(state, &left, &Linear::number(power_of_two(&right)?)).0
+                    }
+                    _ => None,
                 }
             }
             ExprKind::Builtin(builtin @ (Builtin::Abs | Builtin::Min | Builtin::Max), operands) => {

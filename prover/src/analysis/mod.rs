@@ -124,7 +124,7 @@ impl Analysis<'_> {
 
     fn body(&mut self, routine: RoutineId, block: &Block) {
         let routine = &self.program[routine];
-        self.scope = routine.inputs().chain(routine.result).collect();
+        self.scope = routine.inputs().chain(routine.results.iter().copied()).collect();
         let mut top = Product::top(self.space.size());
         for (dimension, quantity) in self.space.quantities() {
             if let Quantity::Old(variable) = quantity
@@ -136,13 +136,13 @@ impl Analysis<'_> {
         let mut state = Some(top);
         for input in routine.inputs() {
             self.assume_lengths(&mut state, input);
+            self.assume_range(&mut state, input);
         }
         for clause in &routine.requires {
             state = self.test(state, &clause.condition, true);
         }
-        if let Some(result) = routine.result.filter(|&result| self.program[result].ty == Type::Int)
-        {
-            self.set(&mut state, Quantity::Value(result), Some(Linear::number(0)));
+        for &result in &routine.results {
+            self.set(&mut state, Quantity::Value(result), self.default(result));
         }
         self.block(state, block);
     }
@@ -159,6 +159,26 @@ impl Analysis<'_> {
             let length = self.space.find(Quantity::Length(array, dimension)).map(Linear::of);
             self.assume(state, length.map(Constraint::NotNegative));
         }
+    }
+
+    /// Only an end that is near, since a far one would be among all the facts.
+    fn assume_range(&mut self, state: &mut State, variable: VarId) {
+        let Type::Range(bounds) = &self.program[variable].ty else { return };
+        let Some(value) = self.space.find(Quantity::Value(variable)).map(Linear::of) else {
+            return;
+        };
+        for (end, sign) in [(Some(&bounds.low), 1), (bounds.high.as_ref(), -1)] {
+            let end = end.and_then(|end| i16::try_from(end).ok());
+            let excess = end.and_then(|end| value.plus(-i128::from(end))?.times(sign));
+            self.assume(state, excess.map(Constraint::NotNegative));
+        }
+    }
+
+    fn default(&self, variable: VarId) -> Option<Linear> {
+        let Type::Range(bounds) = &self.program[variable].ty else {
+            return Some(Linear::number(0));
+        };
+        i128::try_from(bounds.default_value()).ok().and_then(linear::small).map(Linear::number)
     }
 
     /// With no value, the quantity becomes unknown.

@@ -4,8 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::linear::Dimension;
 use vcgen_specs::program::{
-    Argument, Callee, ExprKind, LoopKind, Node, Passing, Program, Role, Routine, StmtKind, Type,
-    VarId,
+    Argument, Callee, ExprKind, LoopKind, Node, Passing, Program, Role, Routine, StmtKind, VarId,
 };
 
 const MOST_QUANTITIES: usize = 40;
@@ -37,7 +36,8 @@ pub(super) struct Space(Vec<Quantity>);
 
 impl Space {
     pub(super) fn new(program: &Program, routine: &Routine) -> Self {
-        let mut variables: Vec<_> = routine.inputs().chain(routine.result).collect();
+        let mut variables: Vec<_> =
+            routine.inputs().chain(routine.results.iter().copied()).collect();
         let (mut written, mut in_loops) = (FxHashSet::default(), FxHashSet::default());
         let mut indices = FxHashSet::default();
         routine.walk_code(&mut |node| {
@@ -46,6 +46,7 @@ impl Space {
                 Some(
                     StmtKind::Declare { variable, .. } | StmtKind::DeclareArray { variable, .. },
                 ) => variables.push(*variable),
+                Some(StmtKind::DeclareResults { variables: own, .. }) => variables.extend(own),
                 Some(StmtKind::Loop(looped)) => {
                     if let LoopKind::For { index, .. } = looped.kind {
                         variables.push(index);
@@ -65,7 +66,7 @@ impl Space {
             quantities.extend(
                 (0..ty.dimensions()).map(|dimension| Quantity::Length(variable, dimension)),
             );
-            if *ty == Type::Int {
+            if ty.is_integer() {
                 let has_old = inputs.contains(&variable) && program[variable].role != Role::Out;
                 let is_changed = has_old && written.contains(&variable);
                 quantities.extend(is_changed.then_some(Quantity::Old(variable)));
@@ -124,7 +125,9 @@ fn note_reads(looped: Node, reads: &mut FxHashSet<VarId>) {
 pub(super) fn writes(program: &Program, node: Node) -> Vec<VarId> {
     let call = match (node, statement_kind(node)) {
         (Node::Call(call), _) => call,
-        (_, Some(StmtKind::Assign { place, .. })) => return vec![place.reference.variable],
+        (_, Some(StmtKind::Assign(pairs))) => {
+            return pairs.iter().map(|(place, _)| place.reference.variable).collect();
+        }
         (_, Some(StmtKind::Havoc(variables))) => return variables.clone(),
         _ => return Vec::new(),
     };

@@ -5,7 +5,7 @@ use super::linear::Linear;
 use super::space::{Quantity, writes};
 use super::{Analysis, State, join};
 use vcgen_specs::program::{
-    Alternative, Block, Comparison, Expr, ExprKind, Node, Stmt, StmtKind, VarId,
+    Alternative, Block, Comparison, Expr, ExprKind, Node, Place, Stmt, StmtKind, VarId,
 };
 
 impl Analysis<'_> {
@@ -39,7 +39,7 @@ impl Analysis<'_> {
             StmtKind::Declare { variable, value } => {
                 let number = match value {
                     Some(value) => self.evaluate(&mut state, value),
-                    None => Some(Linear::number(0)),
+                    None => self.default(*variable),
                 };
                 self.set(&mut state, Quantity::Value(*variable), number);
                 for dimension in 0..self.program[*variable].ty.dimensions() {
@@ -59,14 +59,19 @@ impl Analysis<'_> {
                 self.assume_lengths(&mut state, *variable);
                 self.scope.push(*variable);
             }
-            StmtKind::Assign { place, value } => {
-                self.effects(&mut state, Node::Reference(&place.reference));
-                let value = self.evaluate(&mut state, value);
-                self.write(&mut state, place.reference.variable, value);
+            StmtKind::DeclareResults { variables, call } => {
+                self.effects(&mut state, Node::Call(call));
+                for &variable in variables {
+                    self.write(&mut state, variable, None);
+                    self.assume_lengths(&mut state, variable);
+                    self.scope.push(variable);
+                }
             }
+            StmtKind::Assign(pairs) => self.assign(&mut state, pairs),
             StmtKind::Call(call) => _ = self.effects(&mut state, Node::Call(call)),
-            StmtKind::Havoc(_) => _ = self.effects(&mut state, Node::Stmt(statement)),
-            StmtKind::Print(value) => _ = self.effects(&mut state, Node::Expr(value)),
+            StmtKind::Havoc(_) | StmtKind::Print(_) => {
+                _ = self.effects(&mut state, Node::Stmt(statement))
+            }
             StmtKind::Block(block) => return self.block(state, block),
             StmtKind::If { condition, then, otherwise } => {
                 let (yes, mut no) = self.branch(state, condition);
@@ -105,9 +110,8 @@ impl Analysis<'_> {
             StmtKind::Continue => {
                 self.jumps.continues = join(self.jumps.continues.take(), state.take());
             }
-            StmtKind::Return => return None,
-            StmtKind::Error(message) => {
-                self.effects(&mut state, Node::Expr(message));
+            StmtKind::Return(_) | StmtKind::Error(_) => {
+                self.effects(&mut state, Node::Stmt(statement));
                 return None;
             }
             StmtKind::Assert(condition) | StmtKind::Assume(condition) => {
@@ -118,9 +122,25 @@ impl Analysis<'_> {
         state
     }
 
+    fn assign(&mut self, state: &mut State, pairs: &[(Place, Expr)]) {
+        pairs
+            .iter()
+            .for_each(|(place, _)| _ = self.effects(state, Node::Reference(&place.reference)));
+        let mut values = Vec::new();
+        for (_, expr) in pairs {
+            let value = self.evaluate(state, expr);
+            // With several, each is held where no write reaches it.
+            values.push(if pairs.len() > 1 { self.hold(state, value) } else { value });
+        }
+        for ((place, _), value) in pairs.iter().zip(values) {
+            self.write(state, place.reference.variable, value);
+        }
+    }
+
     /// Also forgets the names that may overlap the variable in this body.
     pub(super) fn write(&mut self, state: &mut State, variable: VarId, value: Option<Linear>) {
         self.set(state, Quantity::Value(variable), value);
+        self.assume_range(state, variable);
         if !self.aliases.names().contains(&variable) {
             return;
         }

@@ -93,15 +93,29 @@ fn call_apart<'p>(overlap: &'p Overlap, moved: &[VarId], results: &[VarId]) -> B
         });
     }
     let call = Call { span: Span::UNWRITTEN, callee: Callee::Routine(overlap.id), arguments };
-    statements.push(match routine.result {
-        Some(result) => assign(
+    let mut returned = Vec::new();
+    statements.push(match routine.results[..] {
+        [] => StmtKind::Call(call),
+        [result] if !program[result].is_ghost && program[result].ty.dimensions() == 0 => assign(
             whole(result),
-            Expr::new(program[result].ty.clone(), ExprKind::Call(call.into())),
+            Expr { kind: ExprKind::Call(call.into()), ..program.read(result) },
         ),
-        None => StmtKind::Call(call),
+        _ => {
+            for own in routine.results.iter().map(|&result| &program[result]) {
+                returned.push(scope.add_variable(
+                    &format!("{}_new", own.name),
+                    own.ty.clone(),
+                    Role::Constant,
+                ));
+            }
+            StmtKind::DeclareResults { variables: returned.clone(), call }
+        }
     });
     for &name in results {
         statements.push(copy(&mut scope, overlap.place(name), locals[&name]));
+    }
+    if !returned.is_empty() {
+        statements.push(StmtKind::Return(returned.iter().map(|&own| scope.read(own)).collect()));
     }
     Body::Block(scope, Block::from_iter(statements))
 }

@@ -71,5 +71,5 @@ pub(super) fn whole(variable: VarId) -> Reference {
 }
 
 pub(super) fn assign(reference: Reference, value: Expr) -> StmtKind {
-    StmtKind::Assign { place: Place { reference, fields: Vec::new() }, value }
+    StmtKind::Assign(vec![(Place { reference, fields: Vec::new() }, value)])
 }

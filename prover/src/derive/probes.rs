@@ -26,7 +26,7 @@ pub(super) fn no_result_fits<'p>(overlap: &'p Overlap, inputs: &Inputs) -> Body<
         let facts = value.iter().flat_map(|value| equations(program.read(input), value));
         statements.extend(facts.map(StmtKind::Assume));
     }
-    for &name in routine.frame.iter().chain(&routine.result) {
+    for &name in routine.frame.iter().chain(&routine.results) {
         let place = overlap.place(name);
         statements.push(if place.subscripts.is_empty() {
             StmtKind::Havoc(vec![place.variable])
@@ -50,6 +50,7 @@ fn equations(expr: Expr, value: &Value) -> Vec<Expr> {
         Value::Int(number) => Expr::int(number.to_big()),
         Value::Bool(truth) => Expr::bool(*truth),
         Value::String(text) => Expr::new(Type::String, ExprKind::String(text.to_string())),
+        Value::Real(number) => Expr::new(Type::Real, ExprKind::Real((**number).clone().into())),
         Value::Procedure(_) => return Vec::new(),
         Value::Record(values) => {
             let of_field = |(field, value): (usize, &Value)| {

@@ -2,7 +2,7 @@
 
 use vcgen_specs::Span;
 use vcgen_specs::print::Scope;
-use vcgen_specs::program::{Expr, ExprKind, Loop, LoopKind, Program, Routine, Type, VarId};
+use vcgen_specs::program::{Expr, ExprKind, Loop, LoopKind, Program, Routine, VarId};
 
 use super::outline::Outline;
 
@@ -42,7 +42,7 @@ impl LoopHead<'_> {
         let read = conditions.iter().chain(claims).chain(own.map(|(_, value)| value));
         let read: Vec<_> = read.flat_map(|expr| expr.reads()).collect();
         let mut names = self.scope.variables();
-        names.retain(|&name| self.program[name].ty == Type::Int && read.contains(&name));
+        names.retain(|&name| self.program[name].ty.is_integer() && read.contains(&name));
         names
     }
 
@@ -54,10 +54,9 @@ impl LoopHead<'_> {
         parts.retain(|part| !olds.iter().any(|old| old.contains(part.span)));
         let result = |part: &Expr| {
             let name = part.as_variable().filter(|&name| !self.changes(name))?;
-            let (_, value) = self.outline.assignments.iter().find(|(target, _)| {
-                let is_whole = target.variable == name && target.subscripts.is_empty();
-                is_whole && target.span.start >= self.span.end
-            })?;
+            let mut definitions = self.outline.definitions.iter();
+            let (.., value) =
+                definitions.find(|(at, own, _)| *own == name && at.start >= self.span.end)?;
             Some((part.span, Expr::clone(value)))
         };
         parts.into_iter().filter_map(result).collect()
@@ -70,7 +69,7 @@ impl LoopHead<'_> {
             LoopKind::For { index, .. } => vec![*index],
             LoopKind::While { guard, .. } => {
                 let counts =
-                    |name: &VarId| program[*name].ty == Type::Int && written.contains(name);
+                    |name: &VarId| program[*name].ty.is_integer() && written.contains(name);
                 guard.reads().filter(counts).take(2).collect()
             }
         }

@@ -34,11 +34,24 @@ impl<'p> Outline<'p> {
                 }
                 StmtKind::Assert(claim) => outline.claims.extend(claim.conjuncts()),
                 StmtKind::Assume(premise) => outline.premises.push(premise),
-                StmtKind::Assign { place, value } if place.fields.is_empty() => {
-                    outline.assignments.push((&place.reference, value));
-                    if place.reference.subscripts.is_empty() {
-                        outline.definitions.push((statement.span, place.reference.variable, value));
+                StmtKind::Assign(pairs) => {
+                    for (place, value) in pairs.iter().filter(|(place, _)| place.fields.is_empty())
+                    {
+                        outline.assignments.push((&place.reference, value));
+                        if place.reference.subscripts.is_empty() {
+                            outline.definitions.push((
+                                statement.span,
+                                place.reference.variable,
+                                value,
+                            ));
+                        }
                     }
+                }
+                StmtKind::Return(values) => {
+                    let results = routine.results.iter().zip(values);
+                    outline
+                        .definitions
+                        .extend(results.map(|(&result, value)| (statement.span, result, value)));
                 }
                 StmtKind::Declare { variable, value: Some(value) } => {
                     outline.definitions.push((statement.span, *variable, value));

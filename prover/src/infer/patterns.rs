@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use vcgen_specs::print::Scope;
 use vcgen_specs::program::Comparison::{self, Greater, GreaterOrEqual, Less, LessOrEqual};
-use vcgen_specs::program::{Connective, Expr, Program, Role, RoutineId, Type};
+use vcgen_specs::program::{Connective, Expr, Program, Role, RoutineId, Type, VarId};
 
 use super::annotation::Annotation;
 use super::loop_head::{LoopHead, rewritten};
@@ -24,6 +24,7 @@ pub(super) fn candidates(program: &Program, id: RoutineId) -> Vec<Annotation> {
         let sides = head.sides();
         let families = [
             sides.iter().flat_map(comparisons).collect(),
+            head.frame(),
             head.orderings(),
             head.since_entry(),
             head.goals(),
@@ -73,6 +74,20 @@ impl LoopHead<'_> {
         let initial = initial.map(|&(target, value)| (self.program.read(target.variable), value));
         let pairs = compared.map(|(left, right)| (left.clone(), right)).chain(initial);
         pairs.map(|(left, right)| (left, right.clone())).collect()
+    }
+
+    /// What the routine must leave as it was, though the loop may write it.
+    fn frame(&self) -> Vec<Expr> {
+        let is_shared = |name: VarId| {
+            self.program[name].role.is_reference() || self.routine.imports.contains(&name)
+        };
+        let kept = self
+            .routine
+            .inputs()
+            .filter(|name| is_shared(*name) && !self.routine.frame.contains(name));
+        let comparable =
+            kept.map(|name| self.program.read(name)).filter(|value| !value.ty.holds_procedure());
+        comparable.map(|value| value.clone().equals(value.old())).collect()
     }
 
     fn orderings(&self) -> Vec<Expr> {

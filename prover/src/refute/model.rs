@@ -127,7 +127,11 @@ impl<'p> Reader<'p> {
         Some(match value {
             _ if matches!(ty, Type::Procedure(_)) => self.draws.value(ty, &[])?,
             logic::Value::Bool(truth) => Value::Bool(*truth),
-            logic::Value::Int(number) => Value::int(number.clone()),
+            // The solver may not have looked at an element that does not matter.
+            logic::Value::Int(number) => Some(Value::int(number.clone()))
+                .filter(|own| own.fits(ty))
+                .or_else(|| Value::default_of(ty))?,
+            logic::Value::Real(number) => Value::real(number.clone()),
             logic::Value::Text(codes) => Value::String(
                 codes.iter().map(|code| self.character(code)).collect::<Option<String>>()?.into(),
             ),

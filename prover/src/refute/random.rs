@@ -85,7 +85,9 @@ impl Source for RandomSource<'_> {
         lengths.iter_mut().skip(3).for_each(|length| *length = 1);
         let mut value = self.draws.value(ty, &lengths)?;
         match &mut value {
-            Value::Int(number) if self.draws.rng.u8(..4) == 0 => *number = self.size.into(),
+            Value::Int(number) if self.draws.rng.u8(..4) == 0 && Value::int(self.size).fits(ty) => {
+                *number = self.size.into()
+            }
             Value::Array(array) if self.draws.rng.u8(..3) == 0 => {
                 Rc::make_mut(array).elements_mut().sort_by(|a, b| a.as_int().cmp(&b.as_int()));
             }

@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 use vcgen_runtime::{Array, Value};
+use vcgen_specs::program::Fraction;
 
 use super::Target;
 use super::trial::Candidate;
@@ -89,6 +90,19 @@ fn simpler(value: &Value) -> Vec<Value> {
             nearer.sort_by_key(size);
             nearer.dedup();
             nearer.into_iter().map(Value::int).collect()
+        }
+        Value::Real(number) => {
+            let size = |own: &Fraction| (own.denom().clone(), own.abs(), own.is_negative());
+            let half = Fraction::new(1.into(), 2.into());
+            let mut nearer = vec![
+                Fraction::default(),
+                Fraction::from_integer(1.into()),
+                number.round(),
+                half,
+                number.abs(),
+            ];
+            nearer.retain(|near| size(near) < size(number));
+            nearer.into_iter().map(Value::real).collect()
         }
         Value::Bool(truth) => truth.then_some(Value::Bool(false)).into_iter().collect(),
         Value::String(text) => {

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use vcgen_runtime::{self as run, Draws, Ending, Event, Failure, Host, Settings, Start, Value};
+use vcgen_runtime::{
+    self as run, Address, Draws, Ending, Event, Failure, Host, Settings, Start, Value,
+};
 use vcgen_specs::Span;
 use vcgen_specs::program::VarId;
 
@@ -77,6 +79,16 @@ impl Target<'_> {
         observer: Option<Observer>,
     ) -> Trial {
         let setting = self.entry.task.setting;
+        let mut inputs = setting.program[start.routine].inputs().zip(&start.inputs);
+        let fits = |(name, address): (VarId, &Address)| {
+            !address.subscripts.is_empty()
+                || start.cells[address.cell].fits(&setting.program[name].ty)
+        };
+        if !inputs.all(fits)
+            || !draws.iter().all(|draw| draw.value.fits(&setting.program[draw.variable].ty))
+        {
+            return Trial { refutation: None, steps: 1 };
+        }
         let mut planned: FxHashMap<_, VecDeque<_>> = FxHashMap::default();
         for Draw { statement, variable, value } in draws {
             planned.entry((statement, variable)).or_default().push_back(value);

@@ -50,6 +50,7 @@ pub(super) fn lost_case(
         return vec![lost(routine, None, ObligationKind::AliasCoverage)];
     }
     let text = match &program[routine].code {
+        Code::Missing => program[routine].header,
         Code::Value(value) => value.span,
         Code::Statements { main, alternatives } => {
             part.alternative().and_then(|at| alternatives[at].block.as_ref()).unwrap_or(main).span

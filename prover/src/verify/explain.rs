@@ -4,7 +4,7 @@ use vcgen_kernel::{Check, Claim};
 use vcgen_runtime::one_line;
 use vcgen_specs::aliases::{AliasSpace, Combination};
 use vcgen_specs::program::ObligationKind::{Frame, Termination, Unreachable};
-use vcgen_specs::program::{Program, RoutineId, RoutineKind};
+use vcgen_specs::program::{LONGEST_SHIFT, Program, RoutineId, RoutineKind};
 use vcgen_specs::{Label, Span};
 
 use super::suspects::Suspicion;
@@ -153,6 +153,8 @@ fn headline(program: &Program, claim: Claim) -> String {
         Claim::InBounds => "this subscript might be out of bounds",
         Claim::PrefixInBounds => "this count might go beyond the array",
         Claim::Divisor => "this might divide by zero",
+        Claim::ShiftCount => "this shift's count might be out of range",
+        Claim::Fits(_) => "this value might not fit its type",
         Claim::ArrayLength => "this array's length might be negative",
         Claim::LiteralLength(_) => "this array's length might differ from its literal's",
         Claim::Step => "this loop's step might be zero",
@@ -211,6 +213,17 @@ fn annotate(failure: &mut Failure, program: &Program, check: &Check, own: Routin
         }
         Claim::InBounds | Claim::PrefixInBounds => primary = part("this might be out of range"),
         Claim::Divisor | Claim::Step => primary = part("this might be 0"),
+        Claim::ShiftCount => {
+            primary = part(&format!("this might not be from 0 to {LONGEST_SHIFT}"))
+        }
+        Claim::Fits(variable) => {
+            primary = part("this might be out of range");
+            if let Some(declared) =
+                variable.map(|own| &program[own]).filter(|own| own.span != check.span)
+            {
+                also(declared.span, &format!("this has the type `{}`", declared.ty));
+            }
+        }
         Claim::ArrayLength => primary = part("this might be below 0"),
         Claim::LiteralLength(length) => primary = part(&format!("this might not be {length}")),
         Claim::DisjointArguments | Claim::NoRecursionInVariant | Claim::Unreachable => {

@@ -271,6 +271,8 @@ impl<'p> Project<'p> {
             bodies.into_values().filter(is_shown).map(BodyOutcome::tidied).collect();
         let mut warnings = vacuity::warnings(program, &mut bodies);
         warnings.extend(bodies.iter_mut().flat_map(|body| std::mem::take(&mut body.warnings)));
+        // A routine without a body is an assumption, and must not be listed as proved.
+        bodies.retain(|body| program[body.routine].has_body() || body.failure_status().is_some());
         let mut premises = self.premises.clone();
         for mut body in bodies.extract_if(.., |body| !self.reported.contains(&body.routine)) {
             body.obligations.retain(|obligation| obligation.failure().is_some());

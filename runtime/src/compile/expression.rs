@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 use vcgen_specs::Span;
 use vcgen_specs::program::{
-    Argument, Builtin, Call, Callee, Comparison, Connective, Expr, ExprKind, Node, ObligationKind,
+    Argument, Builtin, Call, Callee, Comparison, Connective, Expr, ExprKind, ObligationKind,
     RoutineId, Type, VarId,
 };
 
@@ -51,7 +51,7 @@ impl<'a> Compiler<'a> {
     /// An operand that keeps its value while `later` is evaluated.
     fn operand_before(&mut self, expr: &'a Expr, later: &Expr) -> Operand {
         let value = self.operand(expr);
-        if matches!(value, Operand::Slot(_)) && has_effects(later) {
+        if matches!(value, Operand::Slot(_)) && later.has_effects() {
             self.push(value);
             return Operand::Top;
         }
@@ -75,6 +75,7 @@ impl<'a> Compiler<'a> {
                 Some(small) => return Operand::Int(small),
                 None => self.operate(Operator::Number(number.clone()), [], span),
             },
+            ExprKind::Real(number) => self.operate(Operator::Real((**number).clone()), [], span),
             ExprKind::Bool(truth) => return Operand::Bool(*truth),
             ExprKind::String(text) => self.operate(Operator::Text(text.clone()), [], span),
             ExprKind::Variable(variable) => {
@@ -200,6 +201,11 @@ impl<'a> Compiler<'a> {
         match ty {
             Type::Int => Operand::Int(0),
             Type::Bool => Operand::Bool(false),
+            Type::Array { dimensions, .. } => {
+                (0..*dimensions).for_each(|_| self.push(Operand::Int(0)));
+                self.out.emit(Special::Operate(Operator::Array(*dimensions), *dimensions));
+                Operand::Top
+            }
             _ => {
                 self.out.emit(Special::Operate(Operator::Default(ty.clone()), 0));
                 Operand::Top
@@ -225,7 +231,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// An array that stayed in a slot would be shared, and so be copied at its next write.
-    fn release(&mut self, slot: Slot) {
+    pub(super) fn release(&mut self, slot: Slot) {
         self.out.store(slot, Operand::Bool(false));
     }
 
@@ -345,7 +351,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn apply(&mut self, function: RoutineId, arguments: &'a [Expr], span: Span) {
-        arguments.iter().for_each(|argument| self.evaluate(argument));
+        let pairs = self.program[function].parameters.iter().zip(arguments);
+        pairs.for_each(|(&parameter, argument)| self.evaluate_for(parameter, argument));
         if self.is_in_own_variant
             && self.executable.calls().group(function).contains(&self.out.code.routine)
         {
@@ -369,7 +376,7 @@ impl<'a> Compiler<'a> {
                 }
                 self.push_variables(&self.executable.captured(id));
                 self.out.emit_at(Op::Call(id), call.span, []);
-                self.program[id].result.is_some()
+                !self.program[id].results.is_empty()
             }
             Callee::Value(procedure) => {
                 let procedure = self.operand(procedure);
@@ -383,10 +390,15 @@ impl<'a> Compiler<'a> {
     /// Returns how many of them are places.
     fn arguments(&mut self, call: &'a Call) -> usize {
         let mut places = 0;
-        for argument in &call.arguments {
-            match argument {
-                Argument::Value(value) => self.evaluate(value),
-                Argument::Reference(reference) => {
+        for (position, argument) in call.arguments.iter().enumerate() {
+            match (argument, &call.callee) {
+                (Argument::Value(value), &Callee::Routine(id)) => {
+                    self.evaluate_for(self.program[id].parameters[position], value)
+                }
+                (Argument::Value(value), Callee::Value(procedure)) => {
+                    self.evaluate_as(&procedure.ty.parameters()[position].1, value)
+                }
+                (Argument::Reference(reference), _) => {
                     self.locate(reference.variable, &reference.subscripts, reference.span);
                     places += 1;
                 }
@@ -406,13 +418,4 @@ impl<'a> Compiler<'a> {
             Special::Stop(StopReason::Unevaluable).into(),
         );
     }
-}
-
-fn has_effects(expr: &Expr) -> bool {
-    let mut found = false;
-    expr.walk(&mut |node| {
-        found |= matches!(node, Node::Call(_) | Node::Stmt(_));
-        !found
-    });
-    found
 }

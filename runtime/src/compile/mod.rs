@@ -7,6 +7,7 @@ mod expression;
 mod quantifier;
 mod routine;
 mod statement;
+mod storing;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;

@@ -7,6 +7,7 @@ use vcgen_specs::program::{
 
 use super::Compiler;
 use crate::code::{Attempt, Enumeration, Location, Op, Operand, Special};
+use crate::value::Operator;
 
 impl<'a> Compiler<'a> {
     /// Pushes the answer. The variables keep the values that settled it, if any did.
@@ -28,7 +29,17 @@ impl<'a> Compiler<'a> {
         if let Some((low, high)) = &binding.range {
             self.evaluate_into(Location::Slot(values.low), low);
             self.evaluate_into(Location::Slot(values.high), high);
-        } else if values.ty == Type::Int {
+        } else if values.ty.is_integer() {
+            if let Type::Range(bounds) = &values.ty {
+                for (end, slot) in [Some(&bounds.low), bounds.high.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .zip([values.low, values.high])
+                {
+                    self.out.emit(Special::Operate(Operator::Number(end.clone()), 0));
+                    self.out.store(slot, Operand::Top);
+                }
+            }
             self.bounds(quantifier, bindings, body, &values);
         }
         let decisive = quantifier == Quantifier::Exists;

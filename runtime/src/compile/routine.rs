@@ -10,6 +10,8 @@ use crate::code::{
     Attempt, Code, Declaration, Location, Op, Operand, Purpose, ReferenceId, Scope, Slot, Special,
     Trace,
 };
+use crate::outcome::StopReason;
+use crate::value::Operator;
 
 /// Besides one for each input.
 const STEPS_FOR_A_CALL: usize = 4;
@@ -19,6 +21,7 @@ impl<'a> Compiler<'a> {
         let routine = &self.program[self.out.code.routine];
         let result = match (self.out.code.purpose, &routine.code) {
             (Purpose::Contract { is_pre }, _) => Some(self.contract(routine, is_pre)),
+            (_, program::Code::Missing) => self.missing_body(routine),
             (_, program::Code::Value(value)) => Some(self.function(routine, value)),
             (_, program::Code::Statements { main, alternatives }) => {
                 self.procedure(routine, main, alternatives)
@@ -51,7 +54,7 @@ impl<'a> Compiler<'a> {
     /// Lays out the inputs as a caller pushes them, and checks what must hold at entry.
     fn prologue(&mut self, routine: &'a Routine) {
         let id = self.out.code.routine;
-        let imports_values = matches!(routine.code, program::Code::Value(_));
+        let imports_values = routine.is_pure();
         for (position, input) in routine.inputs().chain(self.executable.captured(id)).enumerate() {
             let is_reference = match position.checked_sub(routine.parameters.len()) {
                 None => self.program[input].role.is_reference(),
@@ -97,13 +100,17 @@ impl<'a> Compiler<'a> {
 
     fn function(&mut self, routine: &'a Routine, value: &'a Expr) -> Slot {
         self.prologue(routine);
-        let result = self.out.slot(routine.result);
-        self.locations.extend(routine.result.map(|name| (name, Location::Slot(result))));
+        let (result, ty) = (self.slot(routine.results[0]), &self.program[routine.results[0]].ty);
         let is_remembered = routine.parent.is_none();
         if is_remembered {
             self.out.emit(Special::Recall(result, self.exit));
         }
-        self.evaluate_into(Location::Slot(result), value);
+        if self.is_sure_to_fit(ty, value) {
+            self.evaluate_into(Location::Slot(result), value);
+        } else {
+            self.evaluate_as(ty, value);
+            self.out.store(result, Operand::Top);
+        }
         self.clauses(&routine.ensures, ObligationKind::Postcondition);
         if is_remembered {
             self.out.emit(Special::Remember(result));
@@ -124,12 +131,13 @@ impl<'a> Compiler<'a> {
         } else {
             self.trace(Trace::Enter, routine.header);
         }
-        let result = routine.result.map(|result| {
+        let result = |&result: &VarId| {
             let (value, slot) = (self.default(&self.program[result].ty), self.slot(result));
             self.out.store(slot, value);
             self.declare(result);
             slot
-        });
+        };
+        let results: Vec<_> = routine.results.iter().map(result).collect();
         let same = self.out.label();
         let label = |body: &Alternative| body.block.as_ref().map_or(same, |_| self.out.label());
         let labels: Box<[_]> = alternatives.iter().map(label).collect();
@@ -148,7 +156,24 @@ impl<'a> Compiler<'a> {
         if self.checks_annotations {
             self.epilogue(routine);
         }
-        result
+        if results.len() < 2 {
+            return results.first().copied();
+        }
+        results.iter().for_each(|&result| self.push(Operand::Slot(result)));
+        self.out
+            .emit(Special::Operate(Operator::Record((0..results.len()).collect()), results.len()));
+        Some(self.out.keep(Operand::Top))
+    }
+
+    /// A lemma's postcondition is then an `assume`.
+    fn missing_body(&mut self, routine: &'a Routine) -> Option<Slot> {
+        self.prologue(routine);
+        if routine.kind == RoutineKind::Lemma {
+            routine.ensures.iter().for_each(|clause| self.assumption(&clause.condition));
+        } else {
+            self.out.emit_at(Special::Stop(StopReason::NoBody), routine.header, []);
+        }
+        None
     }
 
     fn whole_file_constants(&mut self) {
@@ -160,7 +185,7 @@ impl<'a> Compiler<'a> {
                 this.out.emit(Op::Constant(id));
                 this.out.store(unused, Operand::Top);
             };
-            if !constant.result.is_some_and(|result| self.program[result].is_ghost) {
+            if !self.program[constant.results[0]].is_ghost {
                 evaluate(self);
             } else if self.checks_annotations {
                 self.attempt(Attempt::Annotation, evaluate);
@@ -203,6 +228,16 @@ impl<'a> Compiler<'a> {
         }
         self.out.code.inputs = self.out.code.slots.len();
         let allows = self.out.keep(Operand::Bool(false));
+        for (slot, variable) in (0..).map(Slot).zip(self.out.code.slots.clone()) {
+            let ty = variable.map(|variable| &self.program[variable].ty);
+            let Some(ty) = ty.filter(|ty| ty.has_ranges()) else { continue };
+            let check = |this: &mut Self| {
+                this.push(Operand::Slot(slot));
+                this.check_fit(ty, routine.header);
+                this.out.keep(Operand::Top);
+            };
+            self.attempt_or_else(Attempt::Speculation, check, Op::Jump(self.exit));
+        }
         for clause in &routine.requires {
             self.jump_if(&clause.condition, false, self.exit);
         }

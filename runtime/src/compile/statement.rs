@@ -2,7 +2,7 @@
 
 use vcgen_specs::Span;
 use vcgen_specs::program::{
-    Arithmetic, Block, Comparison, Expr, ExprKind, Loop, LoopKind, Node, ObligationKind, Place,
+    Arithmetic, Block, Call, Comparison, Expr, ExprKind, Loop, LoopKind, Node, ObligationKind,
     Stmt, StmtKind, SwitchCase, VarId,
 };
 
@@ -34,7 +34,7 @@ impl<'a> Compiler<'a> {
         self.scope = outer;
     }
 
-    fn is_traced(&self) -> bool {
+    pub(super) fn is_traced(&self) -> bool {
         self.traces && !self.is_in_ghost_code
     }
 
@@ -50,25 +50,29 @@ impl<'a> Compiler<'a> {
         self.out.steps += 1;
         self.trace(Trace::Statement, span);
         match &statement.kind {
-            &StmtKind::Declare { variable, value: Some(ref value) } if !self.is_traced() => {
+            &StmtKind::Declare { variable, value: Some(ref value) }
+                if !self.is_traced() && self.is_sure_to_fit(&self.program[variable].ty, value) =>
+            {
                 let location = self.location(variable);
                 self.evaluate_into(location, value);
                 self.declare(variable);
             }
             &StmtKind::Declare { variable, ref value } => {
-                let value = match value {
-                    Some(value) => self.operand(value),
-                    None => self.default(&self.program[variable].ty),
-                };
-                self.push(value);
+                if let Some(value) = value {
+                    self.evaluate_for(variable, value);
+                } else {
+                    let default = self.default(&self.program[variable].ty);
+                    self.push(default);
+                }
                 self.initialize(variable);
             }
+            StmtKind::DeclareResults { variables, call } => self.declare_results(variables, call),
             StmtKind::DeclareArray { variable, lengths, literal } => {
                 self.new_array(*variable, lengths, literal.as_ref(), span);
                 self.initialize(*variable);
             }
             StmtKind::DeclareRoutine(_) => {}
-            StmtKind::Assign { place, value } => self.assign(place, value),
+            StmtKind::Assign(pairs) => self.assign(pairs),
             StmtKind::Call(call) => {
                 if self.call(call) {
                     self.out.keep(Operand::Top);
@@ -84,7 +88,12 @@ impl<'a> Compiler<'a> {
             StmtKind::Loop(looped) => self.repeat(looped, statement.is_ghost),
             StmtKind::Break => self.out.emit(Op::Jump(self.loops[self.loops.len() - 1].end)),
             StmtKind::Continue => self.out.emit(Op::Jump(self.loops[self.loops.len() - 1].next)),
-            StmtKind::Return => {
+            StmtKind::Return(values) => {
+                let results = Vec::from_iter(
+                    self.program[self.out.code.routine].results.iter().copied().zip(values),
+                );
+                results.iter().for_each(|&(result, value)| self.evaluate_for(result, value));
+                results.iter().rev().for_each(|&(result, _)| self.set(result));
                 // Only in a lemma can ghost code jump out of itself.
                 if self.is_in_ghost_code {
                     self.out.emit(Special::EndTry);
@@ -99,20 +108,53 @@ impl<'a> Compiler<'a> {
                     self.out.emit(Special::Havoc(variable));
                 }
             }
-            StmtKind::Error(message) => self.operate(Operator::Error, [message], span),
-            StmtKind::Print(value) => {
-                self.evaluate(value);
-                self.out.emit(Special::Print);
+            StmtKind::Error(message) => {
+                self.evaluate(message);
+                self.out.emit_at(Special::Error(message.ty.clone()), span, []);
+            }
+            StmtKind::Print(values) => {
+                values.iter().for_each(|value| self.evaluate(value));
+                self.out
+                    .emit(Special::Print(values.iter().map(|value| value.ty.clone()).collect()));
             }
         }
     }
 
     /// Pops the first value of a variable.
     fn initialize(&mut self, variable: VarId) {
-        let (declared, slot) = (&self.program[variable], self.slot(variable));
-        self.trace(Trace::Declare(declared.ty.clone()), declared.span);
-        self.out.store(slot, Operand::Top);
+        self.set(variable);
         self.declare(variable);
+    }
+
+    /// Pops the value of a variable that this routine declares.
+    fn set(&mut self, variable: VarId) {
+        let (declared, slot) = (&self.program[variable], self.slot(variable));
+        if !declared.is_ghost {
+            self.trace(Trace::Declare(declared.ty.clone()), declared.span);
+        }
+        self.out.store(slot, Operand::Top);
+    }
+
+    fn declare_results(&mut self, variables: &[VarId], call: &'a Call) {
+        self.call(call);
+        let all = self.out.keep(Operand::Top);
+        for (position, &variable) in variables.iter().enumerate() {
+            self.push(Operand::Slot(all));
+            if variables.len() > 1 {
+                self.out.emit(Special::Operate(Operator::Field(position), 1));
+            }
+            let declared = &self.program[variable];
+            if !declared.is_ghost {
+                self.check_fit(&declared.ty, call.span);
+            } else if self.checks_annotations && declared.ty.has_ranges() {
+                self.attempt(Attempt::Annotation, |this| {
+                    this.need(variable);
+                    this.check_fit(&declared.ty, call.span);
+                });
+            }
+            self.initialize(variable);
+        }
+        self.release(all);
     }
 
     fn new_array(
@@ -127,35 +169,14 @@ impl<'a> Compiler<'a> {
         let (dimensions, spans) = (lengths.len(), lengths.iter().map(|length| length.span));
         self.out.emit_at(Special::Reserve { dimensions, shape }, span, spans);
         if let Some((_, elements)) = literal {
-            elements.iter().for_each(|element| self.evaluate(element));
+            let ty = self.program[variable].ty.scalar();
+            elements.iter().for_each(|element| self.evaluate_as(ty, element));
         } else {
             let blank = self.default(self.program[variable].ty.scalar());
             self.push(blank);
         }
         let count = dimensions + literal.map_or(1, |(_, elements)| elements.len());
         self.out.emit(Special::Operate(Operator::Array(dimensions), count));
-    }
-
-    fn assign(&mut self, Place { reference, fields }: &'a Place, value: &'a Expr) {
-        let (variable, subscripts) = (reference.variable, &reference.subscripts[..]);
-        let is_plain = fields.is_empty() && !self.is_traced();
-        if is_plain && subscripts.is_empty() {
-            self.need(variable);
-            let location = self.location(variable);
-            self.evaluate_into(location, value);
-        } else if is_plain && self.is_immediate(value) {
-            self.need(variable);
-            let array = self.location(variable);
-            let (element, value) = (self.element(array, subscripts), self.operand(value));
-            let spans = subscripts.iter().map(|subscript| subscript.span);
-            self.out.emit_at(Op::StoreElement(element, value), reference.span, spans);
-        } else {
-            self.locate(variable, subscripts, reference.span);
-            self.evaluate(value);
-            let ty = self.program[variable].ty.scalar().clone();
-            self.trace(Trace::Assign(ty, fields[..].into()), reference.span);
-            self.out.emit(Op::Write(fields[..].into(), Operand::Top));
-        }
     }
 
     /// Pushes the value on which a statement branches.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::slice;
 
 use vcgen_specs::aliases::BodyChoice;
-use vcgen_specs::program::{Code, Correctness, ObligationKind, RoutineId, RoutineKind, Type};
+use vcgen_specs::program::{Correctness, ObligationKind, RoutineId, RoutineKind, Type};
 
 use super::{Frame, Halt, Machine, Step, UNEVALUABLE};
 use crate::code::{Attempt, Enumeration, Label, Operand, ReferenceId, Slot};
@@ -114,6 +114,9 @@ impl Machine<'_> {
             (_, Some(low), Some(high)) => {
                 (Some(low.plus(count)).filter(|value| value <= high).map(Value::Int), true)
             }
+            (Type::Range(_), Some(low), None) => {
+                ((count <= 2 * SAMPLES).then(|| Value::Int(low.plus(count))), false)
+            }
             (Type::Int, ..) => {
                 let offset = if count % 2 == 1 { (count + 1) / 2 } else { -count / 2 };
                 let sample = low.or(high).unwrap_or(&Integer::ZERO).plus(offset);
@@ -157,7 +160,7 @@ impl Machine<'_> {
             return Ok(());
         }
         let (from, to, calls) = (caller.code.routine, self.code.routine, self.executable.calls());
-        let tie_descends = if let Code::Value(_) = self.program[to].code {
+        let tie_descends = if self.program[to].is_pure() {
             calls.group(to).contains(&from).then_some(false)
         } else {
             let (current, formed) = (self.combination(caller), self.combination(self.frame()));

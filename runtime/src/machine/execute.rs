@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use vcgen_specs::program::{Arithmetic, ObligationKind};
+use vcgen_specs::program::{Arithmetic, ObligationKind, Type};
 
 use super::{Machine, Step, UNEVALUABLE};
 use crate::code::{Element, Op, Operand};
@@ -54,6 +54,7 @@ impl Machine<'_> {
                     let place = self.memory.pop_place();
                     self.store(place, path, value)?;
                 }
+                Op::Fit(ref ranges) => self.check_fit(&ranges.ty)?,
                 Op::Jump(target) => self.jump(target),
                 Op::JumpIf { value, is, target } => {
                     if self.truth(value) == is {
@@ -129,11 +130,18 @@ impl Machine<'_> {
     }
 
     fn arithmetic(&mut self, op: Arithmetic, left: Operand, right: Operand) -> Step<Value> {
-        let (Value::Int(right), Value::Int(left)) = (self.take(right)?, self.take(left)?) else {
-            return Err(UNEVALUABLE);
-        };
+        let (right, left) = (self.take(right)?, self.take(left)?);
         self.spend(left.arithmetic_steps(op, &right))?;
-        self.pay_for(Value::Int(left.arithmetic(op, &right)?))
+        self.pay_for(left.arithmetic(op, &right)?.ok_or(UNEVALUABLE)?)
+    }
+
+    fn check_fit(&mut self, ty: &Type) -> Step {
+        self.spend(self.memory.top().element_count() as u64)?;
+        let Some((number, bounds)) = self.memory.top().misfit(ty) else { return Ok(()) };
+        let most = bounds.high.as_ref().map_or("and more".to_owned(), |high| format!("to {high}"));
+        let message =
+            format!("{number} does not fit `{bounds}`, which holds {} {most}", bounds.low);
+        Err(Fault::new(ObligationKind::Range, message).into())
     }
 
     fn locate(&mut self, Element { array, subscripts }: &Element) -> Step<Place> {

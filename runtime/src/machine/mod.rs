@@ -154,7 +154,12 @@ impl<'a> Machine<'a> {
     fn run_to_end(&mut self) -> Ending {
         loop {
             let halt = match self.execute() {
-                Ok(result) => return Ending::Finished(result),
+                Ok(Some(Value::Record(all)))
+                    if self.program[self.code.routine].results.len() > 1 =>
+                {
+                    return Ending::Finished(all.to_vec());
+                }
+                Ok(result) => return Ending::Finished(Vec::from_iter(result)),
                 Err(halt) => halt,
             };
             if self.catch(&halt) {
@@ -167,7 +172,7 @@ impl<'a> Machine<'a> {
                     let origin = self.frame().origin();
                     let span = match reason {
                         StopReason::Precondition => origin.operands[0],
-                        StopReason::Assumption => origin.span,
+                        StopReason::Assumption | StopReason::NoBody => origin.span,
                         _ => self.statement(),
                     };
                     Ending::Stopped(Box::new(Stop { reason, span, stack: self.activations() }))

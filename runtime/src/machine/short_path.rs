@@ -136,6 +136,10 @@ impl Registers<'_> {
                 self.places.pop();
                 None
             }
+            Op::Fit(ranges) => ranges
+                .small
+                .contains(&self.values.get(top.wrapping_sub(1))?.as_i64()?)
+                .then_some(None)?,
             Op::Jump(target) => Some(target),
             Op::JumpIf { value, is, target } => {
                 matches!(self.small(value, top)?, Small::Bool(truth) if truth == *is)

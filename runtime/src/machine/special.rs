@@ -1,6 +1,8 @@
 //! The instructions that are outside the machine's loop.
 
-use vcgen_specs::program::{ObligationKind, VarId};
+use std::slice;
+
+use vcgen_specs::program::{ObligationKind, Type, VarId};
 
 use super::{Halt, Machine, Step, UNEVALUABLE};
 use crate::code::{Operand, Purpose, Special, Trace};
@@ -27,9 +29,18 @@ impl Machine<'_> {
                 self.reserve(lengths.into_iter().fold(1, usize::saturating_mul))?;
             }
             Special::Havoc(variable) => self.havoc(variable)?,
-            Special::Print => {
-                let value = self.memory.values.pop();
-                self.emit(Event::Print(&value))?;
+            Special::Print(ref types) => {
+                let line = self.pop_text(types)?;
+                self.emit(Event::Print(&line))?;
+            }
+            Special::Error(ref ty) => {
+                let message = format!("the program stops: {}", self.pop_text(slice::from_ref(ty))?);
+                return Err(Fault::new(ObligationKind::Unreachable, message).into());
+            }
+            Special::Reverse(count) => {
+                let heights = self.memory.heights();
+                self.memory.values[heights.values - count..].reverse();
+                self.memory.places[heights.places - count..].reverse();
             }
             Special::Trace(ref trace) => self.trace(trace)?,
             Special::Disjoint(count) => {
@@ -77,6 +88,7 @@ impl Machine<'_> {
             Special::Fail => {
                 return Err(Halt::Failed(Box::new(self.reports.pop().ok_or(UNEVALUABLE)?)));
             }
+            Special::Stop(reason @ StopReason::NoBody) => return Err(self.exhausted(reason)),
             Special::Stop(reason) => return Err(Halt::Stopped(reason)),
             Special::CheckCallVariant => self.check_call_variant()?,
             Special::CheckLoopVariant { before, iteration, is_ghost } => {
@@ -93,6 +105,22 @@ impl Machine<'_> {
             Special::Next(ref values, target) => self.next_value(values, target)?,
         }
         Ok(())
+    }
+
+    /// A string stands as it is, and any other value as in the language.
+    fn pop_text(&mut self, types: &[Type]) -> Step<String> {
+        let (height, mut text) = (self.memory.values.len() - types.len(), String::new());
+        self.spend(
+            self.memory.values[height..].iter().map(Value::element_count).sum::<usize>() as u64
+        )?;
+        for (value, ty) in self.memory.values[height..].iter().zip(types) {
+            match value {
+                Value::String(own) => text += own,
+                _ => text += &value.show(ty, self.program),
+            }
+        }
+        self.memory.values.truncate(height);
+        Ok(text)
     }
 
     /// Of so many places on the stack.

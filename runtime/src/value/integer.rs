@@ -6,8 +6,8 @@ use std::fmt;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::{Euclid, Signed, ToPrimitive};
-use vcgen_specs::program::{Arithmetic, ObligationKind};
+use num_traits::{Signed, ToPrimitive};
+use vcgen_specs::program::{Arithmetic, Bounds, LONGEST_SHIFT, ObligationKind, Word};
 
 use crate::fault::Fault;
 
@@ -30,6 +30,11 @@ pub(crate) fn small_arithmetic(op: Arithmetic, left: i64, right: i64) -> Option<
         Arithmetic::Multiply => left.checked_mul(right),
         Arithmetic::Divide => left.checked_div_euclid(right),
         Arithmetic::Remainder => left.checked_rem_euclid(right),
+        Arithmetic::BitAnd => Some(left & right),
+        Arithmetic::BitOr => Some(left | right),
+        Arithmetic::BitXor => Some(left ^ right),
+        Arithmetic::ShiftLeft => (0..63).contains(&right).then(|| left.checked_mul(1 << right))?,
+        Arithmetic::ShiftRight => (0..64).contains(&right).then(|| left >> right),
     }
 }
 
@@ -89,24 +94,32 @@ impl Integer {
     /// The steps that `arithmetic` takes, besides those for reading and writing the numbers.
     pub(crate) fn arithmetic_steps(&self, op: Arithmetic, right: &Self) -> u64 {
         match op {
-            Arithmetic::Add | Arithmetic::Subtract => 0,
-            _ => (self.bits() / 1024) * (right.bits() / 1024),
+            Arithmetic::Multiply | Arithmetic::Divide | Arithmetic::Remainder => {
+                (self.bits() / 1024) * (right.bits() / 1024)
+            }
+            _ => 0,
         }
     }
 
     pub(crate) fn arithmetic(&self, op: Arithmetic, right: &Self) -> Result<Self, Box<Fault>> {
-        let (a, b) = (&*self.big(), &*right.big());
-        Ok(Self::from(match op {
-            Arithmetic::Add => a + b,
-            Arithmetic::Subtract => a - b,
-            Arithmetic::Multiply => a * b,
-            Arithmetic::Divide | Arithmetic::Remainder if *right == Self::ZERO => {
-                let message = "the divisor is 0".to_owned();
-                return Err(Fault::of_operand(ObligationKind::Division, 1, message));
+        op.apply(&self.big(), &right.big()).map(Self::from).ok_or_else(|| match op {
+            Arithmetic::ShiftLeft | Arithmetic::ShiftRight => {
+                let message = format!("the shift count is {right}, outside 0 to {LONGEST_SHIFT}");
+                Fault::of_operand(ObligationKind::Shift, 1, message)
             }
-            Arithmetic::Divide => a.div_euclid(b),
-            Arithmetic::Remainder => a.rem_euclid(b),
-        }))
+            _ => Fault::of_operand(ObligationKind::Division, 1, "the divisor is 0".to_owned()),
+        })
+    }
+
+    pub(crate) fn is_within(&self, bounds: &Bounds) -> bool {
+        bounds.contains(&self.big())
+    }
+
+    /// Its low bits, read as that type.
+    pub(crate) fn wrapped(&self, word: Word) -> Self {
+        let low: BigInt = &*self.big() & (word.modulus() - 1);
+        let is_negative = word.is_signed && low.bit(u64::from(word.bits) - 1);
+        Self::from(if is_negative { low - word.modulus() } else { low })
     }
 }
 

@@ -3,12 +3,17 @@
 mod array;
 mod integer;
 mod operator;
+mod real;
 mod record;
 mod text;
 
 use std::rc::Rc;
 
-use vcgen_specs::program::{Comparison, Program, RoutineId, Type, VarId};
+use vcgen_specs::program::{
+    Arithmetic, Bounds, Comparison, Fraction, Program, RoutineId, Type, VarId, real_literal,
+};
+
+use crate::fault::Fault;
 
 pub use array::Array;
 pub(crate) use array::{checked_lengths, live_elements};
@@ -23,6 +28,7 @@ pub use text::Text;
 pub enum Value {
     Int(Integer),
     Bool(bool),
+    Real(Rc<Fraction>),
     String(Text),
     Record(Record),
     Procedure(Rc<Closure>),
@@ -43,6 +49,10 @@ impl Value {
         Self::Int(number.into())
     }
 
+    pub fn real(number: Fraction) -> Self {
+        Self::Real(number.into())
+    }
+
     /// `element` is given each position, row by row.
     pub fn array(lengths: Vec<usize>, element: impl FnMut(usize) -> Value) -> Self {
         Self::Array(Rc::new(Array::new(lengths, element)))
@@ -52,6 +62,8 @@ impl Value {
     pub fn default_of(ty: &Type) -> Option<Self> {
         match ty {
             Type::Int => Some(Self::int(0)),
+            Type::Range(bounds) => Some(Self::int(bounds.default_value())),
+            Type::Real => Some(Self::real(Fraction::default())),
             Type::Bool => Some(Self::Bool(false)),
             Type::String => Some(Self::String("".into())),
             Type::Record(fields) => {
@@ -82,10 +94,56 @@ impl Value {
         self.as_array().map_or(&[], Array::lengths)
     }
 
+    /// Whether it is within the type's ranges.
+    pub fn fits(&self, ty: &Type) -> bool {
+        self.misfit(ty).is_none()
+    }
+
+    /// The first integer in it that is outside its range, with that range.
+    pub(crate) fn misfit<'v>(&'v self, ty: &'v Type) -> Option<(&'v Integer, &'v Bounds)> {
+        match (self, ty) {
+            (Self::Int(number), Type::Range(bounds)) => {
+                (!number.is_within(bounds)).then_some((number, bounds))
+            }
+            (Self::Record(values), _) => {
+                values.iter().zip(ty.fields()).find_map(|(value, field)| value.misfit(&field.ty))
+            }
+            (Self::Array(array), _) if ty.has_ranges() => {
+                array.elements().iter().find_map(|element| element.misfit(ty.scalar()))
+            }
+            _ => None,
+        }
+    }
+
+    /// The steps that `arithmetic` takes, besides those for reading and writing the numbers.
+    pub(crate) fn arithmetic_steps(&self, op: Arithmetic, right: &Self) -> u64 {
+        match (self, right) {
+            (Self::Int(left), Self::Int(right)) => left.arithmetic_steps(op, right),
+            (Self::Real(left), Self::Real(right)) => real::arithmetic_steps(left, right),
+            _ => 0,
+        }
+    }
+
+    /// `None` for operands of types that the checker refuses.
+    pub(crate) fn arithmetic(
+        &self,
+        op: Arithmetic,
+        right: &Self,
+    ) -> Result<Option<Self>, Box<Fault>> {
+        Ok(match (self, right) {
+            (Self::Int(left), Self::Int(right)) => Some(Self::Int(left.arithmetic(op, right)?)),
+            (Self::Real(left), Self::Real(right)) => {
+                real::arithmetic(op, left, right)?.map(Self::real)
+            }
+            _ => None,
+        })
+    }
+
     /// In the language's syntax.
     pub fn show(&self, ty: &Type, program: &Program) -> String {
         match self {
             Self::Int(number) => number.to_string(),
+            Self::Real(number) => real_literal(number),
             Self::Bool(truth) => truth.to_string(),
             Self::String(text) => text.show(),
             Self::Record(record) => record.show(ty, program),
@@ -111,6 +169,7 @@ impl Value {
     pub(crate) fn words(&self) -> u64 {
         match self {
             Self::Int(number) => number.bits() / 64,
+            Self::Real(number) => real::words(number),
             Self::String(text) => text.len() as u64 / 8,
             _ => 0,
         }
@@ -123,6 +182,7 @@ impl Value {
     pub(crate) fn compare(&self, comparison: Comparison, other: &Self) -> bool {
         match (self, other) {
             (Self::Int(left), Self::Int(right)) => holds(comparison, left, right),
+            (Self::Real(left), Self::Real(right)) => holds(comparison, left, right),
             _ => (self == other) == (comparison == Comparison::Equal),
         }
     }

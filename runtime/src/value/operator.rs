@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use vcgen_specs::program::{Builtin, ObligationKind, RoutineId, Type, VarId};
+use num_traits::Signed;
+use vcgen_specs::program::{Builtin, Fraction, RoutineId, Type, VarId};
 
 use super::{Closure, Record, Value};
 use crate::fault::Fault;
@@ -11,6 +12,7 @@ use crate::fault::Fault;
 #[derive(Clone, Debug)]
 pub(crate) enum Operator {
     Number(BigInt),
+    Real(Fraction),
     Text(String),
     Default(Type),
     Negate,
@@ -25,8 +27,6 @@ pub(crate) enum Operator {
     /// Takes the values of these constants.
     Closure(RoutineId, Box<[VarId]>),
     Builtin(Builtin),
-    /// The `error` statement.
-    Error,
 }
 
 impl Operator {
@@ -37,9 +37,11 @@ impl Operator {
 
     /// `None` if there is no such value, as for operands of types that the checker refuses.
     pub(crate) fn apply(&self, operands: &[Value]) -> Result<Option<Value>, Box<Fault>> {
-        use Value::{Array, Int, String};
+        use Value::{Array, Int, Real, String};
         Ok(Some(match (self, operands) {
             (Self::Number(number), []) => Value::int(number.clone()),
+            (Self::Real(number), []) => Value::real(number.clone()),
+            (Self::Negate, [Real(number)]) => Value::real(-&**number),
             (Self::Text(text), []) => String(text.into()),
             (Self::Default(ty), []) => return Ok(Value::default_of(ty)),
             (Self::Negate, [Int(number)]) => Int(number.negated()),
@@ -69,6 +71,12 @@ impl Operator {
                 (Builtin::Abs, [Int(number)]) => Int(number.abs()),
                 (Builtin::Min, [Int(left), Int(right)]) => Int(left.min(right).clone()),
                 (Builtin::Max, [Int(left), Int(right)]) => Int(left.max(right).clone()),
+                (Builtin::Abs, [Real(number)]) => Value::real(number.abs()),
+                (Builtin::Min, [Real(left), Real(right)]) => Real(left.min(right).clone()),
+                (Builtin::Max, [Real(left), Real(right)]) => Real(left.max(right).clone()),
+                (Builtin::Wrap(word), [Int(number)]) => Int(number.wrapped(*word)),
+                (Builtin::ToReal, [Int(number)]) => Value::real(number.to_big().into()),
+                (Builtin::Floor, [Real(number)]) => Value::int(number.floor().to_integer()),
                 (Builtin::StringLength, [String(text)]) => Value::int(text.chars().count()),
                 (Builtin::Permutation, [Array(left), Array(right)]) => {
                     Value::Bool(left.is_permutation_of(right))
@@ -78,10 +86,6 @@ impl Operator {
                 }
                 _ => return Ok(None),
             },
-            (Self::Error, [String(text)]) => {
-                let message = format!("the program stops: {}", &**text);
-                return Err(Fault::new(ObligationKind::Unreachable, message));
-            }
             _ => return Ok(None),
         }))
     }

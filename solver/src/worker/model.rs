@@ -2,6 +2,7 @@
 //! kinds differ between versions of Z3.
 
 use std::ffi::CStr;
+use std::str::FromStr;
 
 use num_bigint::BigInt;
 use vcgen_logic::{Probe, Query, Sort, Value};
@@ -59,6 +60,7 @@ fn literal(value: &Dynamic, sort: &Sort) -> Option<Value> {
     match sort {
         Sort::Bool => value.as_bool()?.as_bool().map(Value::Bool),
         Sort::Int => integer(value).map(Value::Int),
+        Sort::Real => numeral(value).map(Value::Real),
         Sort::Text => text(value).map(Value::Text),
         Sort::Tuple(sorts) if value.safe_decl().ok()?.name().ends_with(".new") => {
             let components = value.children();
@@ -66,12 +68,16 @@ fn literal(value: &Dynamic, sort: &Sort) -> Option<Value> {
                 components.iter().zip(sorts.iter()).map(|(part, sort)| literal(part, sort));
             literals.collect::<Option<_>>().map(Value::Tuple)
         }
-        Sort::Tuple(_) | Sort::Map(_) => None,
+        Sort::Tuple(_) | Sort::Map(_) | Sort::Word(_) => None,
     }
 }
 
-/// The `z3` crate reads no number of over 128 bits.
 pub(super) fn integer(value: &Dynamic) -> Option<BigInt> {
+    numeral(value)
+}
+
+/// The `z3` crate reads no number of over 128 bits. An irrational one is no numeral.
+fn numeral<T: FromStr>(value: &Dynamic) -> Option<T> {
     let (context, term) = (value.get_ctx().get_z3_context(), value.get_z3_ast());
     // SAFETY: `value` keeps the term and its context alive, and the digits are used before the next
     // call to Z3.

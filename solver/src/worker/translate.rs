@@ -2,8 +2,8 @@
 
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use vcgen_logic::{Node, NodeId, Op, Query, Signature, Sort};
-use z3::ast::{Array, Ast, Bool, Dynamic, Int, Seq, quantifier_const};
+use vcgen_logic::{Node, NodeId, Op, Query, Signature, Sort, WordOp};
+use z3::ast::{Array, Ast, BV, Bool, Dynamic, Int, Real, Seq, quantifier_const};
 use z3::{DatatypeAccessor, DatatypeBuilder, DatatypeVariant, FuncDecl, Pattern};
 
 /// As in SMT-LIB input. With the `z3` crate's default of 0, a chain of instances costs nothing.
@@ -24,6 +24,8 @@ impl Sorts {
         let translated = match sort {
             Sort::Bool => z3::Sort::bool(),
             Sort::Int => z3::Sort::int(),
+            Sort::Real => z3::Sort::real(),
+            Sort::Word(width) => z3::Sort::bitvector(*width),
             Sort::Text => z3::Sort::seq(&z3::Sort::int()),
             Sort::Map(element) => z3::Sort::array(&z3::Sort::int(), &self.translate(element)),
             Sort::Tuple(_) => self.declare_tuple(sort),
@@ -96,6 +98,10 @@ impl<'a> Terms<'a> {
         self.term(id)?.as_int().ok_or_else(|| format!("node {id} is not an integer"))
     }
 
+    fn real(&self, id: NodeId) -> Result<Real, String> {
+        self.term(id)?.as_real().ok_or_else(|| format!("node {id} is not a real"))
+    }
+
     fn map(&self, id: NodeId) -> Result<Array, String> {
         self.term(id)?.as_array().ok_or_else(|| format!("node {id} is not a map"))
     }
@@ -143,6 +149,28 @@ impl<'a> Terms<'a> {
                 self.term(a)?.safe_eq(self.term(b)?).map_err(|_| malformed())?.into()
             }
             (Op::If, &[test, a, b]) => self.boolean(test)?.ite(self.term(a)?, self.term(b)?),
+            (Op::Real(value), []) => {
+                let [top, bottom] = [value.numer(), value.denom()].map(BigInt::to_string);
+                Real::from_rational_str(&top, &bottom).ok_or_else(malformed)?.into()
+            }
+            (Op::ToReal, &[a]) => self.integer(a)?.to_real().into(),
+            (Op::Floor, &[a]) => self.real(a)?.to_int().into(),
+            (Op::Negate, &[a]) if node.sort == Sort::Real => self.real(a)?.unary_minus().into(),
+            (
+                op @ (Op::Less
+                | Op::LessOrEqual
+                | Op::Add
+                | Op::Subtract
+                | Op::Multiply
+                | Op::Divide),
+                &[a, b],
+            ) if self.query.nodes.get(a as usize).is_some_and(|own| own.sort == Sort::Real) => {
+                on_reals(op, self.real(a)?, self.real(b)?).ok_or_else(malformed)?
+            }
+            (Op::Word(op, width), _) => {
+                let words = each(all, |id| self.term(id)?.as_bv().ok_or_else(malformed))?;
+                on_words(op, *width, &words).ok_or_else(malformed)?
+            }
             (Op::Less, &[a, b]) => self.integer(a)?.lt(self.integer(b)?).into(),
             (Op::LessOrEqual, &[a, b]) => self.integer(a)?.le(self.integer(b)?).into(),
             (Op::Negate, &[a]) => self.integer(a)?.unary_minus().into(),
@@ -184,6 +212,40 @@ impl<'a> Terms<'a> {
         let name = name.as_str();
         Ok(quantifier_const(true, QUANTIFIER_WEIGHT, name, name, &bound, &patterns, &[], &body))
     }
+}
+
+fn on_reals(op: &Op, a: Real, b: Real) -> Option<Dynamic> {
+    Some(match op {
+        Op::Less => a.lt(b).into(),
+        Op::LessOrEqual => a.le(b).into(),
+        Op::Add => Real::add(&[a, b]).into(),
+        Op::Subtract => Real::sub(&[a, b]).into(),
+        Op::Multiply => Real::mul(&[a, b]).into(),
+        Op::Divide => a.div(b).into(),
+        _ => return None,
+    })
+}
+
+fn on_words(op: &WordOp, width: u32, operands: &[BV]) -> Option<Dynamic> {
+    let word = match (op, operands) {
+        (WordOp::Literal(value), []) => BV::from_str(width, &value.to_string())?,
+        (WordOp::Resize, [a]) if a.get_size() < width => a.sign_ext(width - a.get_size()),
+        (WordOp::Resize, [a]) => a.extract(width.checked_sub(1)?, 0),
+        (_, [a, b]) if a.get_size() != width || b.get_size() != width => return None,
+        (WordOp::Add, [a, b]) => a.bvadd(b),
+        (WordOp::Subtract, [a, b]) => a.bvsub(b),
+        (WordOp::Multiply, [a, b]) => a.bvmul(b),
+        (WordOp::Quotient, [a, b]) => a.bvudiv(b),
+        (WordOp::Remainder, [a, b]) => a.bvurem(b),
+        (WordOp::And, [a, b]) => a.bvand(b),
+        (WordOp::Or, [a, b]) => a.bvor(b),
+        (WordOp::Xor, [a, b]) => a.bvxor(b),
+        (WordOp::ShiftLeft, [a, b]) => a.bvshl(b),
+        (WordOp::ShiftRight, [a, b]) => a.bvashr(b),
+        (WordOp::Less, [a, b]) => return Some(a.bvslt(b).into()),
+        _ => return None,
+    };
+    Some(word.into())
 }
 
 fn each<T>(ids: &[NodeId], get: impl Fn(NodeId) -> Result<T, String>) -> Result<Vec<T>, String> {

@@ -139,6 +139,9 @@ impl<'p> AliasSpace<'p> {
 
     /// `None` if the precondition must exclude the combination.
     pub fn body(&self, combination: &Combination) -> Option<BodyChoice> {
+        if !self.routine.has_body() {
+            return Some(BodyChoice::Main);
+        }
         let alternatives = self.routine.alternatives();
         let headed = |header: Option<&Combination>| {
             let position = alternatives

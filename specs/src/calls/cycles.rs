@@ -41,6 +41,7 @@ impl Cycles {
         for (_, routine) in program.routines() {
             sites.push(match &routine.code {
                 Code::Value(_) => Vec::new(),
+                Code::Missing => vec![Vec::new()],
                 Code::Statements { main, alternatives } => [main]
                     .into_iter()
                     .chain(

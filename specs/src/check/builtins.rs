@@ -10,7 +10,7 @@ use crate::syntax::ast;
 
 impl<'a> Checker<'a> {
     pub(super) fn predeclared(&mut self, function: Predeclared, call: &'a ast::Call) -> Typed {
-        use Builtin::{Abs, Max, Min, Occurrences, Permutation, Post, Pre};
+        use Builtin::{Abs, Floor, Max, Min, Occurrences, Permutation, Post, Pre, ToReal, Wrap};
         if function.is_ghost() {
             self.note_ghost(call.callee.span, Ghost::Form("this function"));
         }
@@ -26,12 +26,26 @@ impl<'a> Checker<'a> {
             }
             (Predeclared::Entry, [operand]) => return self.entry(call.span, operand),
             (Predeclared::Entry, _) => return self.miscounted(call, "1 argument"),
+            (Predeclared::Nat | Predeclared::Range, arguments) => {
+                let help = "no cast is needed where a value fits; only `u8(e)` to `i128(e)` wrap";
+                let message = format!("`{}` is a type, not a function", call.callee.text);
+                self.report(Diagnostic::error(call.callee.span, message).with_help(help));
+                return self.unmatched_arguments(arguments);
+            }
             (Predeclared::Plain(builtin), _) => builtin,
         };
         let (arguments, ty) = match (builtin, &call.arguments[..]) {
-            (Abs, numbers @ [_]) | (Min | Max, numbers @ [_, _]) => {
-                (all(numbers.iter().map(|number| self.expect(number, &Type::Int)))?, Type::Int)
+            (Abs | Min | Max, [first, others @ ..])
+                if others.len() == usize::from(builtin != Abs) =>
+            {
+                let first = self.number_operand(first);
+                let ty = first.as_ref().map(|first| first.ty.clone());
+                let others = others.iter().map(|other| self.expect_known(other, ty.as_ref()));
+                (all([first].into_iter().chain(others))?, ty?)
             }
+            (Wrap(_), [number]) => (vec![self.expect(number, &Type::Int)?], Type::Int),
+            (ToReal, [number]) => (vec![self.expect(number, &Type::Int)?], Type::Real),
+            (Floor, [number]) => (vec![self.expect(number, &Type::Real)?], Type::Int),
             (Permutation, [one, other]) => {
                 let one = self.comparable_row(one);
                 let other = self.expect_known(other, one.as_ref().map(|one| &one.ty));
@@ -49,7 +63,9 @@ impl<'a> Checker<'a> {
             (Pre | Post, _) => return self.miscounted(call, "a procedure and values for it"),
             (Occurrences, _) => return self.miscounted(call, "3 arguments"),
             (Min | Max | Permutation, _) => return self.miscounted(call, "2 arguments"),
-            (Abs | Builtin::StringLength, _) => return self.miscounted(call, "1 argument"),
+            (Abs | Wrap(_) | ToReal | Floor | Builtin::StringLength, _) => {
+                return self.miscounted(call, "1 argument");
+            }
         };
         Some((ExprKind::Builtin(builtin, arguments), ty))
     }

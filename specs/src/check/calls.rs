@@ -4,6 +4,7 @@ use super::checker::{CheckedStmt, Checker, Typed, all};
 use super::context::Ghost;
 use super::errors::{counted, wrong_count};
 use super::meaning::{Meaning, Usage};
+use super::results::after;
 use crate::Diagnostic;
 use crate::program::{
     Argument, Block, Call, Callee, Expr, ExprKind, Passing, Reference, Role, RoutineId,
@@ -53,13 +54,7 @@ impl<'a> Checker<'a> {
         };
         self.forbid_in_ghost_code(written.span, || format!("call the procedure `{}`", name.text));
         let mut call = self.real("a procedure", |this| this.call(callee, signature, written))?;
-        let mut statements = self.copy_constants(&mut call);
-        if statements.is_empty() {
-            return Some((StmtKind::Call(call), false));
-        }
-        let span = call.span;
-        statements.push(Stmt { span, is_ghost: false, kind: StmtKind::Call(call) });
-        Some((StmtKind::Block(Block { span, statements }), false))
+        Some(after(self.copy_constants(&mut call), call.span, (StmtKind::Call(call), false)))
     }
 
     fn called_value(&mut self, name: &Name, meaning: Meaning) -> Option<Expr> {
@@ -77,23 +72,35 @@ impl<'a> Checker<'a> {
         let error = match self.resolve(name, Usage::Callee) {
             None => None,
             Some(Meaning::Predeclared(function)) => return self.predeclared(function, written),
-            Some(Meaning::Routine(id)) => match (self.program[id].kind, self.program[id].result) {
-                (RoutineKind::Function { ghost }, Some(result)) => {
-                    if ghost {
-                        self.note_ghost(name.span, Ghost::Function(self.program[id].name_span));
+            Some(Meaning::Routine(id)) => {
+                match (self.program[id].kind, self.program[id].results.first().copied()) {
+                    (RoutineKind::Function { ghost }, Some(result)) => {
+                        if ghost {
+                            self.note_ghost(name.span, Ghost::Function(self.program[id].name_span));
+                        }
+                        let kind = self.application(id, written);
+                        return kind.zip(self.plain_type_of(result));
                     }
-                    let kind = self.application(id, written);
-                    return kind.zip(self.type_of(result));
+                    (RoutineKind::Procedure { .. }, Some(result)) if self.has_plain_result(id) => {
+                        let kind = self.call_for_result(id, written, self.plain_type_of(result));
+                        return kind.zip(self.plain_type_of(result));
+                    }
+                    (RoutineKind::Procedure { .. }, Some(_)) => {
+                        let message =
+                            format!("a call of `{}` cannot be part of an expression", name.text);
+                        let help = "several results, an array or a ghost result must be taken by a \
+                                declaration, an assignment or `return`, as in `var q, r = f(x)`";
+                        let error = Diagnostic::error(written.span, message).with_help(help);
+                        Some(error.with_label(self.program[id].header, "declared here"))
+                    }
+                    (RoutineKind::Constant, _) => {
+                        Some(self.misuse(name, &Meaning::Routine(id), "a function"))
+                    }
+                    _ => Some(
+                        no_result(written).with_label(self.program[id].header, "declared here"),
+                    ),
                 }
-                (RoutineKind::Procedure { .. }, Some(result)) => {
-                    let kind = self.call_for_result(id, written, self.type_of(result));
-                    return kind.zip(self.type_of(result));
-                }
-                (RoutineKind::Constant, _) => {
-                    Some(self.misuse(name, &Meaning::Routine(id), "a function"))
-                }
-                _ => Some(no_result(written).with_label(self.program[id].header, "declared here")),
-            },
+            }
             Some(meaning @ Meaning::Variable(id)) => match self.type_of(id) {
                 None => None,
                 Some(Type::Procedure(_)) => Some(no_result(written)),
@@ -125,15 +132,26 @@ impl<'a> Checker<'a> {
         written: &'a ast::Call,
         ty: Option<Type>,
     ) -> Option<ExprKind> {
-        self.note_effect(written.span, "a procedure call");
-        let mut call = self.real("a procedure", |this| this.routine_call(id, written))?;
-        let (span, statements) = (call.span, self.copy_constants(&mut call));
-        let kind = ExprKind::Call(Box::new(call));
+        let (span, mut statements) = (written.span, Vec::new());
+        let kind = ExprKind::Call(self.call_for_results(id, written, &mut statements)?.into());
         if statements.is_empty() {
             return Some(kind);
         }
         let value = Box::new(Expr { span, ty: ty?, kind });
         Some(ExprKind::Do { block: Block { span, statements }, value })
+    }
+
+    /// Appends the statements that must run before it.
+    pub(super) fn call_for_results(
+        &mut self,
+        id: RoutineId,
+        written: &'a ast::Call,
+        statements: &mut Vec<Stmt>,
+    ) -> Option<Call> {
+        self.note_effect(written.span, "a procedure call");
+        let mut call = self.real("a procedure", |this| this.routine_call(id, written))?;
+        statements.extend(self.copy_constants(&mut call));
+        Some(call)
     }
 
     fn routine_call(&mut self, id: RoutineId, written: &'a ast::Call) -> Option<Call> {
@@ -159,8 +177,17 @@ impl<'a> Checker<'a> {
             return self.unmatched_arguments(&written.arguments);
         }
         let pairs = || written.arguments.iter().zip(&signature);
-        let arguments =
-            all(pairs().map(|(argument, (mode, ty))| self.argument(argument, *mode, ty.as_ref())));
+        let arguments = all(pairs().enumerate().map(|(position, (argument, (mode, ty)))| {
+            let check = |this: &mut Self| this.argument(argument, *mode, ty.as_ref());
+            match callee {
+                Callee::Routine(id)
+                    if self.program[self.program[id].parameters[position]].is_ghost =>
+                {
+                    self.observe(|this| this.ghostly(check)).0
+                }
+                Callee::Routine(_) | Callee::Value(_) => check(self),
+            }
+        }));
         pairs()
             .filter(|(_, (mode, _))| *mode == Passing::Out)
             .for_each(|(argument, _)| self.assign(argument));
@@ -223,7 +250,8 @@ impl<'a> Checker<'a> {
             let name = Name { span, text: self.program[constant].name.clone() };
             *variable = self.new_variable(&name, Some(ty.clone()), Role::Constant, false);
             copies.push((constant, *variable));
-            let value = Some(Expr { span, ty, kind: ExprKind::Constant(constant) });
+            let value =
+                Some(Expr { span, ty: ty.without_ranges(), kind: ExprKind::Constant(constant) });
             let kind = StmtKind::Declare { variable: *variable, value };
             declarations.push(Stmt { span, is_ghost: false, kind });
         }

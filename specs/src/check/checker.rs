@@ -1,12 +1,13 @@
 //! The state that all the rules share.
 
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Context, Position};
 use super::errors::is_error;
 use super::meaning::Meaning;
 use super::scopes::Scopes;
-use super::top_level::TopLevel;
+use super::top_level::{DeclarationId, TopLevel};
 use crate::program::{ExprKind, Program, RoutineId, StmtKind, Type, VarId};
 use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Loaded, Span};
@@ -27,6 +28,8 @@ pub(super) struct Checker<'a> {
     /// Why a procedure cannot be a value, for those that cannot.
     pub(super) not_values: FxHashMap<RoutineId, &'static str>,
     pub(super) uses: Uses,
+    /// Of the whole-file constants that the bounds of types have named.
+    pub(super) known_numbers: FxHashMap<DeclarationId, Option<BigInt>>,
     /// The words in text that the parser skipped.
     pub(super) skipped_words: FxHashSet<&'a str>,
     /// The first code that was left out of `program`.
@@ -73,6 +76,7 @@ impl<'a> Checker<'a> {
             untyped: FxHashSet::default(),
             not_values: FxHashMap::default(),
             uses: Uses::default(),
+            known_numbers: FxHashMap::default(),
             skipped_words: words.collect(),
             lost_code: None,
             diagnostics,

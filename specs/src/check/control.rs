@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn jump(&mut self, span: Span, kind: StmtKind, keyword: &str) -> CheckedStmt {
-        let (position, is_return) = (self.position(), matches!(kind, StmtKind::Return));
+        let (position, is_return) = (self.position(), matches!(kind, StmtKind::Return(_)));
         let error = |problem| Diagnostic::error(span, format!("`{keyword}` {problem}"));
         match if is_return { position.before_exit } else { position.before_loop } {
             _ if !is_return && !position.is_in_loop => {

@@ -3,9 +3,10 @@
 use super::checker::{CheckedStmt, Checker, all};
 use super::errors::counted;
 use super::meaning::Meaning;
-use crate::Diagnostic;
-use crate::program::{Expr, Role, StmtKind, Type};
+use super::results::miscounted_values;
+use crate::program::{Expr, Role, Stmt, StmtKind, Type};
 use crate::syntax::ast::{self, Element, Literal, Name};
+use crate::{Diagnostic, Span};
 
 /// An array literal, as far as it has been read.
 struct Rows<'t> {
@@ -17,31 +18,58 @@ struct Rows<'t> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn variable_declaration(&mut self, written: &'a ast::Variable) -> CheckedStmt {
+    /// All the values are checked first, so that they cannot see the new names.
+    pub(super) fn variable_declaration(
+        &mut self,
+        span: Span,
+        written: &'a ast::Variable,
+    ) -> Vec<Stmt> {
+        if let Some(call) = self.call_with_results(&written.values) {
+            return self.declare_results(span, written, call);
+        }
         let is_ghost = written.is_ghost || self.is_ghost_code();
-        let (ty, value) = self.initial_value(written, is_ghost);
+        let positions = 0..written.names.len();
+        let initial: Vec<_> =
+            positions.map(|at| self.initial_value(written, at, is_ghost)).collect();
         let role = if written.is_constant { Role::Constant } else { Role::Variable };
-        let variable = self.new_variable(&written.name, ty, role, is_ghost);
-        self.declare(&written.name, Meaning::Variable(variable));
-        let is_whole = value.is_some() == written.value.is_some();
-        is_whole.then_some((StmtKind::Declare { variable, value }, is_ghost))
+        let mut statements = Vec::new();
+        for (name, (ty, value)) in written.names.iter().zip(initial) {
+            let variable = self.new_variable(name, ty, role, is_ghost);
+            self.declare(name, Meaning::Variable(variable));
+            let is_whole = value.is_none() == written.values.is_empty();
+            let checked = is_whole.then_some((StmtKind::Declare { variable, value }, is_ghost));
+            let span =
+                if statements.is_empty() { span } else { Span { start: name.span.start, ..span } };
+            statements.extend(self.finish_statement(span, checked));
+        }
+        statements
     }
 
-    /// The declared or inferred type, and the value if one is written.
+    /// The declared or inferred type of the name at this position, and its value if one is written.
     pub(super) fn initial_value(
         &mut self,
         written: &'a ast::Variable,
+        position: usize,
         is_ghost: bool,
     ) -> (Option<Type>, Option<Expr>) {
-        let (name, declared) = (&written.name, written.ty.as_ref().map(|ty| self.ty(ty)));
-        match (declared, &written.value) {
+        let (name, declared) =
+            (&written.names[position], written.ty.as_ref().map(|ty| self.ty(ty)));
+        if ![0, written.names.len()].contains(&written.values.len()) {
+            self.report(miscounted_values(&written.values, written.names.len()));
+            return (declared.flatten(), None);
+        }
+        match (declared, written.values.get(position)) {
             (Some(ty), Some(value)) => {
                 let value = self.stored(is_ghost, |this| this.expect_known(value, ty.as_ref()));
                 (ty, value)
             }
             (None, Some(value)) => {
                 let value = self.stored(is_ghost, |this| this.expression(value));
-                (value.as_ref().map(|value| value.ty.clone()), value)
+                let ty = |value: &Expr| match written.is_constant {
+                    true => self.program.promised_type(value),
+                    false => value.ty.clone(),
+                };
+                (value.as_ref().map(ty), value)
             }
             (Some(ty), None) => {
                 self.require_default(name, ty.as_ref());

@@ -3,11 +3,12 @@
 
 use super::meaning::{Predeclared, Usage};
 use super::scopes::Scopes;
-use super::top_level::{DeclarationId, Obstacle, TopLevel};
+use super::top_level::{Declaration, DeclarationId, Obstacle, TopLevel};
 use crate::graph::{Components, Vertex, spread_back};
 use crate::syntax::Node;
 use crate::syntax::ast::{
     ClauseKind, Domain, Expr, ExprKind, ItemKind, Name, Routine, RoutineKind, Type, TypeKind,
+    Variable,
 };
 
 pub(super) struct Dependencies {
@@ -24,7 +25,7 @@ impl Dependencies {
         let (mut edges, mut value_edges) = (Vec::new(), Vec::new());
         let (mut obstacles, mut ghosts) = (Vec::new(), Vec::new());
         for id in top_level.ids() {
-            let own = Summary::of(&top_level[id].item.kind, top_level);
+            let own = Summary::of(&top_level[id], top_level);
             edges.extend(own.in_value.iter().chain(&own.in_contract).map(|&used| (id, used)));
             value_edges.extend(own.in_value.iter().map(|&used| (id, used)));
             obstacles.push(own.obstacle);
@@ -68,24 +69,27 @@ struct Summary {
 }
 
 impl Summary {
-    fn of<'a>(declaration: &'a ItemKind, top_level: &TopLevel<'a>) -> Self {
+    fn of<'a>(own: &Declaration<'a>, top_level: &TopLevel<'a>) -> Self {
+        let declaration = &own.item.kind;
         let mut reader = Reader { top_level, locals: Scopes::default(), found: Self::default() };
         let global =
             |is_ghost| Self { is_ghost, obstacle: Some(Obstacle::Global), ..Self::default() };
         if let ItemKind::Array(array) = declaration {
             return global(array.is_ghost);
         } else if let ItemKind::Variable(variable) = declaration {
+            let is_ghost =
+                variable.is_ghost || takes_ghost_result(variable, own.position, top_level);
             if !variable.is_constant {
-                return global(variable.is_ghost);
+                return global(is_ghost);
             }
-            variable.value.iter().for_each(|value| reader.read(Node::Expr(value)));
-            reader.found.is_ghost = variable.is_ghost;
+            variable.values.iter().for_each(|value| reader.read(Node::Expr(value)));
+            reader.found.is_ghost = is_ghost;
         } else if let ItemKind::Type { definition, .. } = declaration {
             reader.read(Node::Type(definition));
         } else if let ItemKind::Routine(routine) = declaration
             && let RoutineKind::Function { body, .. } = &routine.kind
         {
-            reader.function(routine, body);
+            reader.function(routine, body.as_ref());
         }
         reader.found
     }
@@ -93,27 +97,28 @@ impl Summary {
 
 struct Reader<'t, 'a> {
     top_level: &'t TopLevel<'a>,
-    locals: Scopes<'a, ()>,
+    /// Each with whether it is ghost.
+    locals: Scopes<'a, bool>,
     found: Summary,
 }
 
 impl<'a> Reader<'_, 'a> {
-    fn function(&mut self, function: &'a Routine, body: &'a Expr) {
+    fn function(&mut self, function: &'a Routine, body: Option<&'a Expr>) {
         self.locals.open();
         for parameter in &function.parameters {
-            self.locals.declare(&parameter.name, ());
+            self.locals.declare(&parameter.name, parameter.is_ghost);
         }
         for clause in &function.clauses {
             self.locals.open();
             if let ClauseKind::Ensures(_) = clause.kind {
-                self.locals.declare_text("result", clause.span, ());
+                self.locals.declare_text("result", clause.span, false);
             }
             clause.exprs().iter().for_each(|expr| self.read(Node::Expr(expr)));
             self.locals.close();
         }
         self.found.in_contract = std::mem::take(&mut self.found.in_value);
         self.found.is_ghost = false;
-        self.read(Node::Expr(body));
+        body.into_iter().for_each(|body| self.read(Node::Expr(body)));
         self.found.obstacle = None;
     }
 
@@ -122,7 +127,7 @@ impl<'a> Reader<'_, 'a> {
             Node::Expr(Expr { kind: ExprKind::Name(name), .. }) => self.name(name, Usage::Value),
             Node::Type(Type { kind: TypeKind::Named(name), .. }) => self.name(name, Usage::Type),
             Node::Callee(name) => self.name(name, Usage::Callee),
-            Node::Bound(name, _) => _ = self.locals.declare(name, ()),
+            Node::Bound(name, _) => _ = self.locals.declare(name, false),
             Node::Expr(Expr { kind: ExprKind::Do { .. }, .. }) => {
                 self.found.obstacle = Some(Obstacle::Effect);
             }
@@ -140,7 +145,8 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn name(&mut self, name: &Name, usage: Usage) {
-        if self.locals.find(&name.text).is_some() {
+        if let Some((_, is_ghost)) = self.locals.find(&name.text) {
+            self.found.is_ghost |= is_ghost;
             return;
         }
         let Some(used) = self.top_level.find(name, usage) else {
@@ -156,6 +162,17 @@ impl<'a> Reader<'_, 'a> {
             self.found.in_value.push(used);
         }
     }
+}
+
+fn takes_ghost_result(variable: &Variable, position: usize, top_level: &TopLevel) -> bool {
+    if let [Expr { kind: ExprKind::Call(call), .. }] = &variable.values[..]
+        && let Some(callee) = top_level.find(&call.callee, Usage::Callee)
+        && let ItemKind::Routine(routine) = &top_level[callee].item.kind
+        && let RoutineKind::Procedure { results, .. } = &routine.kind
+    {
+        return results.get(position).is_some_and(|result| result.is_ghost);
+    }
+    false
 }
 
 /// A form that is missing here is an internal error when a top-level function holds it.

@@ -15,6 +15,7 @@ impl<'a> Checker<'a> {
         let span = expr.span;
         let typed = match &expr.kind {
             Written::Int(value) => Some((ExprKind::Int(value.clone()), Type::Int)),
+            Written::Real(value) => Some((ExprKind::Real(value.clone()), Type::Real)),
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::String(value) => Some((ExprKind::String(value.clone()), Type::String)),
             Written::Name(name) => {
@@ -23,8 +24,14 @@ impl<'a> Checker<'a> {
                     .and_then(|meaning| self.value_of(name, meaning));
             }
             Written::Paren(inner) => return self.expression(inner),
-            Written::Negate(operand) => self.prefix(ExprKind::Negate, operand, Type::Int),
-            Written::Not(operand) => self.prefix(ExprKind::Not, operand, Type::Bool),
+            Written::Negate(operand) => self.number_operand(operand).map(|operand| {
+                let ty = operand.ty.clone();
+                (ExprKind::Negate(operand.into()), ty)
+            }),
+            Written::Complement(operand) => self.complement(span, operand),
+            Written::Not(operand) => self
+                .expect(operand, &Type::Bool)
+                .map(|operand| (ExprKind::Not(operand.into()), Type::Bool)),
             Written::Binary { operator, operator_span, left, right } => {
                 self.binary(*operator, *operator_span, left, right)
             }
@@ -64,10 +71,10 @@ impl<'a> Checker<'a> {
         let (kind, ty) = match meaning {
             Meaning::Variable(variable) => return self.read(variable, name),
             Meaning::Routine(id) if self.program[id].kind == RoutineKind::Constant => {
-                let result = self.program[id].result?;
+                let result = *self.program[id].results.first()?;
                 self.note_use(id, name.span);
                 self.mention(result, name);
-                (ExprKind::Constant(id), self.type_of(result)?)
+                (ExprKind::Constant(id), self.plain_type_of(result)?)
             }
             Meaning::Routine(id) if self.is_procedure(id) => self.procedure_value(id, name)?,
             Meaning::Type(_) | Meaning::Unknown => return self.misused(name, &meaning, "a value"),

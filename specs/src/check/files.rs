@@ -8,6 +8,7 @@ use super::dependencies::Dependencies;
 use super::errors::not_includable;
 use super::meaning::Meaning;
 use super::routines::routine_without_code;
+use super::top_level::Declaration;
 use crate::program::{Block, Code, RoutineId, RoutineKind};
 use crate::syntax::ast::{ItemKind, Name};
 use crate::{Diagnostic, FileId, Span};
@@ -39,11 +40,17 @@ impl<'a> Checker<'a> {
             } else if let ItemKind::Variable(constant) = &item.kind
                 && !self.top_level[id].is_statement()
             {
-                constants.insert(id, (self.declare_constant(constant, item.span), constant));
+                let Declaration { name, position, .. } = self.top_level[id];
+                constants.insert(
+                    id,
+                    (self.declare_constant(constant, name, item.span), constant, position),
+                );
             }
         }
-        for &(id, constant) in dependencies.order.iter().filter_map(|id| constants.get(id)) {
-            self.define_constant(id, constant);
+        for &(id, constant, position) in
+            dependencies.order.iter().filter_map(|id| constants.get(id))
+        {
+            self.define_constant(id, constant, position);
         }
         // The statements come first because they give the globals their types.
         self.check_program();
@@ -73,7 +80,11 @@ impl<'a> Checker<'a> {
         let end = self.loaded.sources[FileId::ROOT].text().len() as u32;
         let span = Span { file: FileId::ROOT, start: 0, end };
         let items = self.loaded.file(FileId::ROOT).items.iter().filter(|item| {
-            match item.declared_name().and_then(|name| self.top_level.declared_at(name.span)) {
+            match item
+                .declared_names()
+                .first()
+                .and_then(|name| self.top_level.declared_at(name.span))
+            {
                 Some(declaration) => declaration.is_statement(),
                 None => !matches!(item.kind, ItemKind::Include { .. }),
             }

@@ -1,6 +1,6 @@
 //! What a name can stand for.
 
-use crate::program::{Builtin, RoutineId, Type, VarId};
+use crate::program::{Bounds, Builtin, RoutineId, Type, VarId, Word};
 
 #[derive(Clone)]
 pub(super) enum Meaning {
@@ -35,6 +35,8 @@ pub(super) enum Predeclared {
     Len,
     Disjoint,
     Entry,
+    Nat,
+    Range,
     Plain(Builtin),
 }
 
@@ -42,6 +44,10 @@ const PREDECLARED: &[(&str, Predeclared)] = &[
     ("len", Predeclared::Len),
     ("disjoint", Predeclared::Disjoint),
     ("entry", Predeclared::Entry),
+    ("nat", Predeclared::Nat),
+    ("range", Predeclared::Range),
+    ("real", Predeclared::Plain(Builtin::ToReal)),
+    ("floor", Predeclared::Plain(Builtin::Floor)),
     ("abs", Predeclared::Plain(Builtin::Abs)),
     ("min", Predeclared::Plain(Builtin::Min)),
     ("max", Predeclared::Plain(Builtin::Max)),
@@ -53,7 +59,23 @@ const PREDECLARED: &[(&str, Predeclared)] = &[
 
 impl Predeclared {
     pub(super) fn named(name: &str) -> Option<Self> {
-        PREDECLARED.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning)
+        let word =
+            || Word::all().find(|word| word.name() == name).map(Builtin::Wrap).map(Self::Plain);
+        PREDECLARED
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|&(_, meaning)| meaning)
+            .or_else(word)
+    }
+
+    /// If the name is that of a type too.
+    pub(super) fn ty(self) -> Option<Type> {
+        match self {
+            Self::Nat => Some(Type::Range(Bounds::NATURAL.into())),
+            Self::Plain(Builtin::Wrap(word)) => Some(Type::Range(word.bounds().into())),
+            Self::Plain(Builtin::ToReal) => Some(Type::Real),
+            Self::Len | Self::Disjoint | Self::Entry | Self::Range | Self::Plain(_) => None,
+        }
     }
 
     pub(super) fn names<'n>() -> impl Iterator<Item = &'n str> {
@@ -62,6 +84,10 @@ impl Predeclared {
 
     /// Whether it belongs to annotations and ghost code.
     pub(super) fn is_ghost(self) -> bool {
-        !matches!(self, Self::Len | Self::Plain(Builtin::Abs | Builtin::Min | Builtin::Max))
+        use Builtin::{Occurrences, Permutation, Post, Pre};
+        matches!(
+            self,
+            Self::Disjoint | Self::Entry | Self::Plain(Permutation | Occurrences | Pre | Post)
+        )
     }
 }

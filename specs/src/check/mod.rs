@@ -9,6 +9,7 @@
 
 mod alternatives;
 mod assignments;
+mod bounds;
 mod builtins;
 mod calls;
 mod checker;
@@ -26,9 +27,11 @@ mod operators;
 mod out_parameters;
 mod overlaps;
 mod places;
+mod results;
 mod routines;
 mod scopes;
 mod statements;
+mod targets;
 mod top_level;
 mod types;
 mod uses;

@@ -38,6 +38,11 @@ impl<'a> Checker<'a> {
         (!self.untyped.contains(&variable)).then(|| self.program[variable].ty.clone())
     }
 
+    /// That of an expression which reads it.
+    pub(super) fn plain_type_of(&self, variable: VarId) -> Option<Type> {
+        self.type_of(variable).as_ref().map(Type::without_ranges)
+    }
+
     pub(super) fn declare(&mut self, name: &'a Name, meaning: Meaning) {
         if self.scopes.is_top_level() {
             self.top_level.define(name, meaning);
@@ -101,7 +106,9 @@ impl<'a> Checker<'a> {
         }
         let declared = self.scopes.names().chain(self.top_level.names(name.span.file));
         let help = match usage {
-            Usage::Type => self.closest(text, declared.chain(["int", "bool", "string"])),
+            Usage::Type => {
+                self.closest(text, declared.chain(["int", "bool", "string", "nat", "real"]))
+            }
             Usage::Callee => self.closest(text, declared.chain(Predeclared::names())),
             Usage::Value => self.closest(text, declared.chain(["true", "false"])),
         };
@@ -123,6 +130,7 @@ impl<'a> Checker<'a> {
             }
             Meaning::Routine(id) => (noun(self.program[id].kind), Some(self.program[id].name_span)),
             Meaning::Type(_) => ("a type", None),
+            Meaning::Predeclared(Predeclared::Nat | Predeclared::Range) => ("a type", None),
             Meaning::Predeclared(_) => ("a predeclared function", None),
             Meaning::Unknown => ("unknown", None),
         };
@@ -143,8 +151,15 @@ fn habit(name: &str, usage: Usage) -> Option<&'static str> {
              `returns (r: int)`"
         }
         (Usage::Callee, "length" | "size") => "the length of an array or string is `len(a)`",
-        (Usage::Type, "integer" | "nat" | "natural" | "long" | "i32" | "i64") => {
-            "the type of integers is `int`"
+        (Usage::Type, "integer" | "long") => "the type of integers is `int`",
+        (Usage::Type, "natural" | "unsigned" | "uint" | "usize" | "size_t") => {
+            "the type of integers from 0 is `nat`, and words are `u8` to `u128`"
+        }
+        (Usage::Type, "byte" | "uint8_t" | "uint32_t" | "uint64_t" | "int32_t" | "int64_t") => {
+            "words are `u8` to `u128`, and `i8` to `i128`"
+        }
+        (Usage::Type, "float" | "double" | "f32" | "f64") => {
+            "the type of exact fractions is `real`"
         }
         (Usage::Type, "boolean") => "the type of truth values is `bool`",
         (Usage::Type, "str") => "the type of text is `string`",

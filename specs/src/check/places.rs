@@ -24,7 +24,9 @@ impl<'a> Checker<'a> {
     pub(super) fn variable_named(&mut self, name: &Name) -> Option<VarId> {
         let meaning = self.resolve(name, Usage::Value)?;
         match meaning.routine().map(|id| &self.program[id]) {
-            Some(constant) if constant.kind == RoutineKind::Constant => constant.result,
+            Some(constant) if constant.kind == RoutineKind::Constant => {
+                constant.results.first().copied()
+            }
             _ => meaning.variable().or_else(|| self.misused(name, &meaning, "a variable")),
         }
     }
@@ -61,7 +63,7 @@ impl<'a> Checker<'a> {
         if self.mention(variable, name) {
             self.require_assigned(variable, name.span);
         }
-        let ty = self.type_of(variable)?;
+        let ty = self.plain_type_of(variable)?;
         Some(Expr { span: name.span, ty, kind: ExprKind::Variable(variable) })
     }
 
@@ -69,6 +71,12 @@ impl<'a> Checker<'a> {
     pub(super) fn require_writable(&mut self, variable: VarId, span: Span, deed: &str) {
         let (declared, routine) = (&self.program[variable], self.context.routine);
         let (reason, help) = match declared.role {
+            Role::Constant
+                if self.program[declared.owner].results.contains(&variable)
+                    && self.is_procedure(declared.owner) =>
+            {
+                ("it is a result that is an array", Some("build another array, and `return` it"))
+            }
             Role::Constant => ("it is a constant", None),
             Role::ConstantParameter => {
                 ("it is an `in` parameter", Some("without `in`, the body may assign its own copy"))

@@ -32,7 +32,7 @@ pub(super) fn routine_without_code(
         parent: None,
         parameters: Vec::new(),
         imports: Vec::new(),
-        result: None,
+        results: Vec::new(),
         requires: Vec::new(),
         ensures: Vec::new(),
         variant: None,
@@ -67,7 +67,10 @@ impl<'a> Checker<'a> {
         routine.parent = (!self.scopes.is_top_level()).then_some(outer);
         routine.parameters =
             written.parameters.iter().map(|parameter| self.parameter(parameter, kind)).collect();
-        routine.result = self.result_variable(written);
+        routine.results = self.result_variables(written);
+        if !written.has_body() {
+            routine.code = Code::Missing;
+        }
         self.context.routine = outer;
 
         let mut references =
@@ -90,6 +93,10 @@ impl<'a> Checker<'a> {
             let help = "remove the mode; only a procedure has reference parameters";
             self.report(Diagnostic::error(parameter.span, message).with_help(help));
             role = Role::ValueParameter;
+        } else if role.is_reference() && parameter.is_ghost {
+            let error = Diagnostic::error(parameter.span, "a ghost parameter is passed by value");
+            self.report(error.with_help("remove the mode, and return a ghost result"));
+            role = Role::ValueParameter;
         } else if role == Role::Out && parameter.dimensions > 0 {
             let error = Diagnostic::error(parameter.span, "an array cannot be an `out` parameter");
             self.report(error.with_help("pass it with `&`"));
@@ -98,26 +105,33 @@ impl<'a> Checker<'a> {
         if let RoutineKind::Function { .. } = of {
             role = Role::ConstantParameter;
         }
-        self.new_variable(&parameter.name, ty, role, of == RoutineKind::Lemma)
+        self.new_variable(&parameter.name, ty, role, parameter.is_ghost || of == RoutineKind::Lemma)
     }
 
-    fn result_variable(&mut self, routine: &ast::Routine) -> Option<VarId> {
+    fn result_variables(&mut self, routine: &ast::Routine) -> Vec<VarId> {
         match &routine.kind {
             ast::RoutineKind::Function { result, .. } => {
                 let ty = self.ty(result);
-                Some(self.new_variable(&result_name(&routine.name), ty, Role::Constant, false))
+                vec![self.new_variable(&result_name(&routine.name), ty, Role::Constant, false)]
             }
-            ast::RoutineKind::Procedure { result: Some((name, written)), .. } => {
-                let ty = self.ty(written);
-                if ty.as_ref().is_some_and(Type::holds_procedure) {
-                    let message = "a result cannot hold a procedure, which has no default value";
-                    let help = "return it through an `out` parameter";
-                    self.report(Diagnostic::error(written.span, message).with_help(help));
-                }
-                Some(self.new_variable(name, ty, Role::Variable, false))
+            ast::RoutineKind::Procedure { results, .. } => {
+                results.iter().map(|result| self.result_variable(result)).collect()
             }
-            ast::RoutineKind::Procedure { .. } | ast::RoutineKind::Lemma { .. } => None,
+            ast::RoutineKind::Lemma { .. } => Vec::new(),
         }
+    }
+
+    fn result_variable(&mut self, result: &ast::Parameter) -> VarId {
+        let ty = self.array_type(&result.name, &result.ty, result.dimensions);
+        if ty.as_ref().is_some_and(Type::holds_procedure) {
+            let message = "a result cannot hold a procedure, which has no default value";
+            let help = "return it through an `out` parameter";
+            self.report(Diagnostic::error(result.ty.span, message).with_help(help));
+        } else if result.mode != ast::Mode::Value {
+            self.report(Diagnostic::error(result.span, "a result has no mode"));
+        }
+        let role = if result.dimensions == 0 { Role::Variable } else { Role::Constant };
+        self.new_variable(&result.name, ty, role, result.is_ghost)
     }
 
     pub(super) fn define_routine(&mut self, id: RoutineId, written: &'a ast::Routine) {
@@ -148,8 +162,10 @@ impl<'a> Checker<'a> {
         }
         self.enter_body(Overlaps::default());
         self.entry_clauses(id, &written.clauses);
-        if let ast::RoutineKind::Procedure { result: Some((name, _)), .. } = &written.kind {
-            self.declare(name, self.program[id].result.map_or(Meaning::Unknown, Meaning::Variable));
+        if let ast::RoutineKind::Procedure { results, .. } = &written.kind {
+            for (result, variable) in results.iter().zip(self.program[id].results.clone()) {
+                self.declare(&result.name, Meaning::Variable(variable));
+            }
         }
         self.postconditions(id, written);
         if let Some(code) = self.code(id, written) {
@@ -196,8 +212,8 @@ impl<'a> Checker<'a> {
 
     fn postconditions(&mut self, id: RoutineId, written: &'a ast::Routine) {
         self.scopes.open();
-        if let (RoutineKind::Function { .. }, Some(result)) =
-            (self.program[id].kind, self.program[id].result)
+        if let (RoutineKind::Function { .. }, &[result]) =
+            (self.program[id].kind, &self.program[id].results[..])
             && !written.parameters.iter().any(|parameter| parameter.name.text == "result")
         {
             self.scopes.declare_text("result", written.name.span, Meaning::Variable(result));
@@ -244,10 +260,11 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// `None` if it is missing, or in error.
     fn code(&mut self, id: RoutineId, written: &'a ast::Routine) -> Option<Code> {
         match &written.kind {
             ast::RoutineKind::Function { body, .. } => {
-                let ty = self.program[id].result.and_then(|result| self.type_of(result));
+                let (body, ty) = (body.as_ref()?, self.type_of(self.program[id].results[0]));
                 self.context.position = Position::default().pure("a function");
                 let (value, properties) = self.observe(|this| this.expect_known(body, ty.as_ref()));
                 if properties.ghost.is_some() {
@@ -268,10 +285,13 @@ impl<'a> Checker<'a> {
                 let ghost_code = Some(written.name.span);
                 self.context.position =
                     Position { ghost_code, ..Position::default() }.pure("a lemma");
-                Some(Code::Statements { main: self.block(body), alternatives: Vec::new() })
+                Some(Code::Statements {
+                    main: self.block(body.as_ref()?),
+                    alternatives: Vec::new(),
+                })
             }
             ast::RoutineKind::Procedure { body, alternatives, .. } => {
-                let main = self.procedure_body(body, Overlaps::default());
+                let main = self.procedure_body(body.as_ref()?, Overlaps::default());
                 Some(Code::Statements { main, alternatives: self.alternatives(alternatives) })
             }
         }
@@ -280,23 +300,29 @@ impl<'a> Checker<'a> {
     pub(super) fn declare_constant(
         &mut self,
         constant: &'a ast::Variable,
+        name: &'a Name,
         span: Span,
     ) -> RoutineId {
         let id = RoutineId(self.program.routines.len() as u32);
-        let header = span.to(constant.ty.as_ref().map_or(constant.name.span, |ty| ty.span));
-        let routine = routine_without_code(&constant.name, header, span, RoutineKind::Constant);
+        let header = span.to(constant.ty.as_ref().map_or(name.span, |ty| ty.span));
+        let routine = routine_without_code(name, header, span, RoutineKind::Constant);
         self.program.routines.push(routine);
-        self.declare(&constant.name, Meaning::Routine(id));
+        self.declare(name, Meaning::Routine(id));
         id
     }
 
-    pub(super) fn define_constant(&mut self, id: RoutineId, constant: &'a ast::Variable) {
+    pub(super) fn define_constant(
+        &mut self,
+        id: RoutineId,
+        constant: &'a ast::Variable,
+        position: usize,
+    ) {
         self.context = Context::new(id);
-        let (ty, value) = self.initial_value(constant, constant.is_ghost);
-        let name = result_name(&constant.name);
+        let (ty, value) = self.initial_value(constant, position, constant.is_ghost);
+        let name = result_name(&constant.names[position]);
         let result = self.new_variable(&name, ty, Role::Constant, constant.is_ghost);
-        self.routine_mut(id).result = Some(result);
-        if let Some(value) = self.or_lost(constant.name.span, value) {
+        self.routine_mut(id).results = vec![result];
+        if let Some(value) = self.or_lost(name.span, value) {
             self.routine_mut(id).code = Code::Value(value);
         }
         self.program.constants.push(id);
@@ -312,12 +338,13 @@ fn result_name(of: &Name) -> Name {
 }
 
 fn why_not_a_value(routine: &ast::Routine) -> Option<&'static str> {
-    let ast::RoutineKind::Procedure { imports, result, .. } = &routine.kind else {
+    let ast::RoutineKind::Procedure { imports, results, .. } = &routine.kind else {
         return None;
     };
     let reasons = [
         (!imports.is_empty(), "it imports variables"),
-        (result.is_some(), "it has a result"),
+        (!results.is_empty(), "it has a result"),
+        (routine.parameters.iter().any(|parameter| parameter.is_ghost), "it has a ghost parameter"),
         (routine.parameters.iter().any(|parameter| parameter.dimensions > 0), "it takes an array"),
     ];
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))

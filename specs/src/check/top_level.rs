@@ -36,6 +36,8 @@ vertex!(DeclarationId);
 pub(super) struct Declaration<'a> {
     pub(super) name: &'a Name,
     pub(super) item: &'a Item,
+    /// Among the item's names.
+    pub(super) position: usize,
     is_standard: bool,
     /// `None` until it has been checked.
     pub(super) meaning: Option<Meaning>,
@@ -85,8 +87,10 @@ impl<'a> TopLevel<'a> {
         let mut visible = FxHashSet::from_iter([file]);
         self.visible.insert(file, FxHashSet::default());
         for item in &loaded.file(file).items {
-            if let Some(name) = item.declared_name() {
-                errors.extend(self.add(name, item, loaded.sources[file].is_standard));
+            if !item.declared_names().is_empty() {
+                for position in 0..item.declared_names().len() {
+                    errors.extend(self.add(item, position, loaded.sources[file].is_standard));
+                }
             } else if let Some(&included) = loaded.includes.get(&item.span) {
                 if !self.visible.contains_key(&included) {
                     self.add_file(included, loaded, errors);
@@ -101,9 +105,11 @@ impl<'a> TopLevel<'a> {
         self.visible.insert(file, visible);
     }
 
-    fn add(&mut self, name: &'a Name, item: &'a Item, is_standard: bool) -> Option<Diagnostic> {
+    fn add(&mut self, item: &'a Item, position: usize, is_standard: bool) -> Option<Diagnostic> {
+        let name = &item.declared_names()[position];
         let id = DeclarationId::numbered(self.declarations.len());
-        let declaration = Declaration { name, item, is_standard, meaning: None, obstacle: None };
+        let declaration =
+            Declaration { name, item, position, is_standard, meaning: None, obstacle: None };
         self.declarations.push(declaration);
         self.by_span.insert(name.span, id);
         let namesakes = self.by_name.entry(&name.text).or_default();

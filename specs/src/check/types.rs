@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use super::checker::{Checker, all};
 use super::errors::{counted, mismatch, with_any_help};
-use super::meaning::{Meaning, Usage};
+use super::meaning::{Meaning, Predeclared, Usage};
 use crate::program::{Expr, Field, Role, Type};
 use crate::syntax::ast::{self, Mode, Name, TypeKind};
 use crate::{Diagnostic, Span};
@@ -36,6 +36,7 @@ impl<'a> Checker<'a> {
             TypeKind::Bool => Some(Type::Bool),
             TypeKind::String => Some(Type::String),
             TypeKind::Named(name) => self.named_type(name),
+            TypeKind::Applied(call) => self.applied_type(call),
             TypeKind::Record(fields) => {
                 let fields = all(fields.iter().map(|(name, ty)| Some((name, self.ty(ty)?))))?;
                 self.record_type(ty.span, fields)
@@ -49,7 +50,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn named_type(&mut self, name: &Name) -> Option<Type> {
+    pub(super) fn type_meaning(&mut self, name: &Name) -> Option<Meaning> {
         // Types are read before the other top-level declarations have a meaning.
         let top_level = self.top_level.find(name, Usage::Type);
         if let Some(found) = top_level.map(|id| &self.top_level[id])
@@ -59,7 +60,19 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(name.span, format!("`{}` is not a type", name.text));
             return self.fail(error.with_label(found.name.span, "declared here"));
         }
-        let meaning = self.resolve(name, Usage::Type)?;
+        self.resolve(name, Usage::Type)
+    }
+
+    fn named_type(&mut self, name: &Name) -> Option<Type> {
+        let meaning = self.type_meaning(name)?;
+        if let Meaning::Predeclared(Predeclared::Range) = meaning {
+            let error = Diagnostic::error(name.span, "this range has no bounds");
+            return self.fail(error.with_help("write them as in `range(0, 9)`"));
+        } else if let Meaning::Predeclared(own) = meaning
+            && own.ty().is_some()
+        {
+            return own.ty();
+        }
         let Meaning::Type(ty) = meaning else { return self.misused(name, &meaning, "a type") };
         Some(ty)
     }
@@ -144,9 +157,10 @@ impl<'a> Checker<'a> {
         self.fail(with_any_help(Diagnostic::error(name.span, message), help))
     }
 
+    /// Whether the value fits the type's ranges is left to a proof.
     pub(super) fn expect(&mut self, expr: &'a ast::Expr, ty: &Type) -> Option<Expr> {
         let value = self.expression(expr)?;
-        self.require_type(value.span, &value.ty, ty)?;
+        self.require_type(value.span, &value.ty, &ty.without_ranges())?;
         Some(value)
     }
 
@@ -166,6 +180,13 @@ impl<'a> Checker<'a> {
             (Type::Int, Type::Bool) => {
                 Some("a number is not a truth value: compare it, as in `x != 0`")
             }
+            (Type::Int, Type::Real) => {
+                Some("convert it with `real(n)`, or write a number as `1.0`")
+            }
+            (Type::Real, Type::Int) => Some("round it down with `floor(x)`"),
+            _ if found.without_ranges() == wanted.without_ranges() => Some(
+                "a reference needs the very same range: copy the value into a variable that has it",
+            ),
             (Type::Array { element, .. }, _) if **element == *wanted => {
                 Some("this is a whole array: a subscript picks one element, as in `a[i]`")
             }

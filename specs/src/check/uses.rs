@@ -33,6 +33,7 @@ impl Checker<'_> {
             uses.iter().filter_map(|call| self.unavailable(call, &imported)).collect();
         self.diagnostics.extend(errors);
         self.forbid_contract_cycles(&uses);
+        self.forbid_reads_without_a_body();
     }
 
     /// A function or lemma imports all that it reads, and all that its callees do.
@@ -83,6 +84,19 @@ impl Checker<'_> {
             };
             Some(error.with_label(variable.span, "declared here"))
         })
+    }
+
+    fn forbid_reads_without_a_body(&mut self) {
+        for (_, function) in
+            self.program.routines().filter(|(_, own)| own.is_pure() && !own.has_body())
+        {
+            let Some(&read) = function.imports.first() else { continue };
+            let (name, read) = (&function.name, &self.program[read]);
+            let message = format!("`{name}` has no body, so it cannot depend on `{}`", read.name);
+            let error =
+                Diagnostic::error(function.name_span, message).with_help("pass it as an argument");
+            self.diagnostics.push(error.with_label(read.span, "its contract reads this"));
+        }
     }
 
     /// `pre` and `post` of such a procedure would be defined by themselves.

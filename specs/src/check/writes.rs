@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{
-    Argument, Call, Callee, Code, LoopKind, Node, Passing, Program, Role, RoutineId, Stmt,
-    StmtKind, VarId,
+    Argument, Call, Callee, Code, LoopKind, Node, Passing, Program, Role, RoutineId, RoutineKind,
+    Stmt, StmtKind, VarId,
 };
 
 /// A name in a routine's frame.
@@ -28,11 +28,13 @@ fn own_writes(program: &Program, node: Node, write: &mut impl FnMut(VarId, Optio
         Node::Stmt(statement) => {
             use StmtKind::*;
             match &statement.kind {
-                Assign { place, .. } => write(place.reference.variable, None),
+                Assign(pairs) => {
+                    pairs.iter().for_each(|(own, _)| write(own.reference.variable, None))
+                }
                 Havoc(names) => names.iter().for_each(|&name| write(name, None)),
                 Declare { .. } | DeclareArray { .. } | DeclareRoutine(_) | Call(_) => {}
-                Block(_) | If { .. } | Switch { .. } | Loop(_) | Break | Continue | Return => {}
-                Assert(_) | Assume(_) | Error(_) | Print(_) => {}
+                Block(_) | If { .. } | Switch { .. } | Loop(_) | Break | Continue | Return(_) => {}
+                DeclareResults { .. } | Assert(_) | Assume(_) | Error(_) | Print(_) => {}
             }
         }
         Node::Call(Call { callee, arguments, .. }) => {
@@ -64,6 +66,13 @@ fn frames(program: &Program) -> FxHashSet<Framed> {
     for (id, routine) in program.routines() {
         let outs = routine.parameters.iter().filter(|&&name| program[name].role == Role::Out);
         pending.extend(outs.chain(&routine.frame).map(|&name| (id, name)));
+        if let (RoutineKind::Procedure { .. }, Code::Missing, None) =
+            (routine.kind, &routine.code, routine.modifies)
+        {
+            let references =
+                routine.parameters.iter().filter(|&&name| program[name].role == Role::Reference);
+            pending.extend(references.chain(&routine.imports).map(|&name| (id, name)));
+        }
         let (Code::Statements { main, .. }, None) = (&routine.code, routine.modifies) else {
             continue;
         };

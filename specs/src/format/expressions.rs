@@ -18,12 +18,13 @@ fn operands<'e>(expr: &'e Expr, wanted: Precedence, found: &mut Vec<&'e Expr>) {
 impl<'a> Printer<'a> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Doc<'a> {
         match &expr.kind {
-            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Name(_) => {
-                self.token()
-            }
+            ExprKind::Int(_) | ExprKind::Real(_) | ExprKind::Bool(_) => self.token(),
+            ExprKind::String(_) | ExprKind::Name(_) => self.token(),
             ExprKind::Paren(inner) => self.bracketed(inner),
             ExprKind::Not(inner) if self.is_at_word() => self.word() + self.expr(inner),
-            ExprKind::Negate(inner) | ExprKind::Not(inner) => self.token() + self.expr(inner),
+            ExprKind::Negate(inner) | ExprKind::Complement(inner) | ExprKind::Not(inner) => {
+                self.token() + self.expr(inner)
+            }
             ExprKind::Binary { operator, .. } => self.binary(expr, *operator),
             ExprKind::Compare { first, links } => {
                 self.chain(first, links.iter().map(|(_, operand)| operand))

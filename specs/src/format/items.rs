@@ -10,6 +10,10 @@ fn is_simple(item: &Item) -> bool {
     !matches!(item.kind, Routine(_) | Block(_) | If(_) | While(_) | For(_) | Switch(_))
 }
 
+fn lacks_body(item: &Item) -> bool {
+    matches!(&item.kind, ItemKind::Routine(routine) if !routine.has_body())
+}
+
 impl<'a> Printer<'a> {
     pub(super) fn items(&mut self, items: &[Item], between: fn(&Self) -> Doc<'a>) -> Doc<'a> {
         self.each(items.iter().enumerate(), |p, (at, item)| {
@@ -23,6 +27,7 @@ impl<'a> Printer<'a> {
         let is_last = matches!(self.peek(1), None | Some(Token::CloseBrace));
         match self.peek(0) {
             Some(Token::In) => self.space() + self.token(),
+            Some(Token::Semicolon) if lacks_body(item) => self.token(),
             Some(Token::Semicolon) if is_simple(item) && !is_last => self.token(),
             Some(Token::Semicolon) => {
                 self.drop_token();
@@ -36,9 +41,11 @@ impl<'a> Printer<'a> {
         match &item.kind {
             ItemKind::Variable(variable) => {
                 self.words(&[Token::Ghost, Token::Var, Token::Const])
-                    + self.token()
+                    + indented(self.names(&variable.names))
                     + self.each(&variable.ty, |p, ty| p.word() + p.ty(ty))
-                    + self.each(&variable.value, |p, value| p.infix() + p.expr(value))
+                    + self.each(variable.values.first(), |p, _| {
+                        p.infix() + p.values(&variable.values)
+                    })
             }
             ItemKind::Array(array) => {
                 self.words(&[Token::Ghost])
@@ -53,10 +60,13 @@ impl<'a> Printer<'a> {
                 self.word() + self.word() + self.word() + self.ty(definition)
             }
             ItemKind::Include { .. } => self.word() + self.token(),
-            ItemKind::Skip | ItemKind::Break | ItemKind::Continue | ItemKind::Return => {
-                self.token()
+            ItemKind::Skip | ItemKind::Break | ItemKind::Continue => self.token(),
+            ItemKind::Return(values) if values.is_empty() => self.token(),
+            ItemKind::Return(values) | ItemKind::Print(values) => self.word() + self.values(values),
+            ItemKind::Assign { places, values } => {
+                self.filled(places, Self::place) + self.infix() + self.values(values)
             }
-            ItemKind::Assign { place, value } => {
+            ItemKind::Update { place, value, .. } => {
                 self.place(place) + self.infix() + self.expr(value)
             }
             ItemKind::Call(call) => self.words(&[Token::Call]) + self.call(call),
@@ -76,12 +86,18 @@ impl<'a> Printer<'a> {
                     + self.block(&looped.body)
             }
             ItemKind::Switch(switch) => self.switch(switch),
-            ItemKind::Assert(operand)
-            | ItemKind::Assume(operand)
-            | ItemKind::Fail(operand)
-            | ItemKind::Print(operand) => self.word() + self.expr(operand),
+            ItemKind::Assert(operand) | ItemKind::Assume(operand) | ItemKind::Fail(operand) => {
+                self.word() + self.expr(operand)
+            }
             ItemKind::Havoc(names) => self.word() + indented(self.names(names)),
             ItemKind::Error => self.nothing(),
+        }
+    }
+
+    fn values(&mut self, values: &[Expr]) -> Doc<'a> {
+        match values {
+            [only] => self.expr(only),
+            several => indented(self.filled(several, Self::expr)),
         }
     }
 

@@ -8,35 +8,45 @@ impl<'a> Printer<'a> {
     pub(super) fn routine(&mut self, routine: &Routine) -> Doc<'a> {
         let head = self.words(&[Token::Partial, Token::Proc, Token::Fun, Token::Lemma])
             + self.token()
-            + self.enclosed_list(&routine.parameters, |p, parameter| {
-                p.tokens(1 + 2 * parameter.dimensions) + p.word() + p.mode_and_type(&parameter.ty)
-            });
-        let clauses = &routine.clauses;
-        match &routine.kind {
-            RoutineKind::Function { result, body, .. } => {
-                head + self.word()
-                    + self.ty(result)
-                    + self.clauses(clauses)
-                    + self.token()
-                    + indented(self.new_line() + self.leading_expr(body))
-                    + self.new_line()
-                    + self.token()
-            }
-            RoutineKind::Procedure { imports, result, body, alternatives, .. } => {
+            + self.enclosed_list(&routine.parameters, Self::parameter);
+        let signature = match &routine.kind {
+            RoutineKind::Function { result, .. } => head + self.word() + self.ty(result),
+            RoutineKind::Procedure { imports, results, .. } => {
                 let imports = self
                     .each(self.is_at(Token::Imports).then_some(imports), |p, names| {
                         p.line() + p.word() + p.enclosed(|p| p.names(names))
                     });
-                let result = self.each(result, |p, (_, ty)| {
-                    p.line() + p.word() + p.token() + p.typed_name(ty) + p.token()
+                let results = self.each(results.first(), |p, _| {
+                    p.line() + p.word() + p.token() + p.filled(results, Self::parameter) + p.token()
                 });
-                (head + indented(imports + result)).group()
-                    + self.clauses(clauses)
-                    + self.block(body)
-                    + self.each(alternatives, Self::alternative)
+                (head + indented(imports + results)).group()
             }
-            RoutineKind::Lemma { body } => head + self.clauses(clauses) + self.block(body),
+            RoutineKind::Lemma { .. } => head,
+        };
+        if !routine.has_body() {
+            return signature + self.clause_lines(&routine.clauses);
         }
+        signature
+            + self.clauses(&routine.clauses)
+            + match &routine.kind {
+                RoutineKind::Function { body, .. } => {
+                    self.token()
+                        + indented(self.new_line() + self.each(body, Self::leading_expr))
+                        + self.new_line()
+                        + self.token()
+                }
+                RoutineKind::Procedure { body, alternatives, .. } => {
+                    self.each(body, Self::block) + self.each(alternatives, Self::alternative)
+                }
+                RoutineKind::Lemma { body } => self.each(body, Self::block),
+            }
+    }
+
+    fn parameter(&mut self, parameter: &Parameter) -> Doc<'a> {
+        self.words(&[Token::Ghost])
+            + self.tokens(1 + 2 * parameter.dimensions)
+            + self.word()
+            + self.mode_and_type(&parameter.ty)
     }
 
     fn alternative(&mut self, alternative: &Alternative) -> Doc<'a> {
@@ -59,8 +69,11 @@ impl<'a> Printer<'a> {
         if clauses.is_empty() {
             return self.space();
         }
-        let all = self.each(clauses, |p, clause| p.new_line() + p.word() + p.clause(&clause.kind));
-        indented(all) + self.new_line()
+        self.clause_lines(clauses) + self.new_line()
+    }
+
+    fn clause_lines(&mut self, clauses: &[Clause]) -> Doc<'a> {
+        indented(self.each(clauses, |p, clause| p.new_line() + p.word() + p.clause(&clause.kind)))
     }
 
     fn clause(&mut self, clause: &ClauseKind) -> Doc<'a> {
@@ -89,6 +102,7 @@ impl<'a> Printer<'a> {
     pub(super) fn ty(&mut self, ty: &Type) -> Doc<'a> {
         match &ty.kind {
             TypeKind::Int | TypeKind::Bool | TypeKind::String | TypeKind::Named(_) => self.token(),
+            TypeKind::Applied(call) => self.call(call),
             TypeKind::Record(fields) => {
                 self.word() + self.enclosed_list(fields, |p, (_, ty)| p.typed_name(ty))
             }

@@ -29,13 +29,15 @@ impl Search<'_> {
             Node::Stmt(statement) => match &statement.kind {
                 // The default of an array or record is how one asks for a blank one.
                 &StmtKind::Declare { variable, value: None }
-                    if matches!(program[variable].ty, Type::Int | Type::Bool | Type::String)
+                    if !matches!(program[variable].ty, Type::Record(_) | Type::Array { .. })
                         && !is_exempt(program, variable) =>
                 {
                     self.unassigned.insert(variable);
                 }
                 // Before its value, so that `n := n + 1` may count from the default.
-                StmtKind::Assign { place, .. } => self.assign(&[place.reference.variable]),
+                StmtKind::Assign(pairs) => {
+                    pairs.iter().for_each(|(place, _)| self.assign(&[place.reference.variable]));
+                }
                 StmtKind::Havoc(variables) => self.assign(variables),
                 StmtKind::Loop(looped) => self.assign(program.loop_writes(looped.id)),
                 _ => {}

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{for_each_node, is_exempt, named};
 use crate::program::{
-    Argument, Block, Code, Expr, ExprKind, LoopKind, Node, Program, Role, Stmt, StmtKind, VarId,
+    Argument, Block, Code, Expr, ExprKind, LoopKind, Node, Place, Program, Role, Stmt, StmtKind,
+    VarId,
 };
 use crate::{Diagnostic, Span};
 
@@ -162,11 +163,17 @@ impl Body<'_> {
                 self.declare(*variable);
                 return true;
             }
-            StmtKind::Assign { place, value } => {
-                let target = &place.reference;
-                self.evaluate(target.subscripts.iter().chain([value]));
-                let is_whole = target.subscripts.is_empty() && place.fields.is_empty();
-                self.store(target.variable, statement.span, is_whole);
+            StmtKind::DeclareResults { variables, .. } => {
+                variables.iter().for_each(|&variable| self.declare(variable));
+                return true;
+            }
+            StmtKind::Assign(pairs) => {
+                self.evaluate(pairs.iter().flat_map(|(place, _)| &place.reference.subscripts));
+                self.evaluate(pairs.iter().map(|(_, value)| value));
+                for (Place { reference, fields }, _) in pairs {
+                    let is_whole = reference.subscripts.is_empty() && fields.is_empty();
+                    self.store(reference.variable, statement.span, is_whole);
+                }
             }
             StmtKind::Block(block) => self.block(block),
             StmtKind::If { condition, then, otherwise } => {
@@ -200,7 +207,8 @@ impl Body<'_> {
                 self.block(&looped.body);
                 self.state.loops.pop();
             }
-            StmtKind::Break | StmtKind::Continue | StmtKind::Return => {
+            StmtKind::Break | StmtKind::Continue | StmtKind::Return(_) => {
+                Node::Stmt(statement).walk_below(&mut |node| self.visit(node));
                 self.state.last_jump = self.tick();
             }
             _ => return true,
@@ -255,6 +263,7 @@ impl Body<'_> {
 fn is_placeholder(value: &Expr) -> bool {
     match &value.kind {
         ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Procedure(_) => true,
+        ExprKind::Real(_) => true,
         ExprKind::Negate(operand) => is_placeholder(operand),
         ExprKind::Record(fields) => fields.iter().all(|(_, value)| is_placeholder(value)),
         _ => false,

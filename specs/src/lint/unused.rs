@@ -14,7 +14,7 @@ pub(super) fn warnings(program: &Program, occurrences: &[(Span, Span)]) -> Vec<D
     let values = LazyCell::new(|| procedure_values(program));
     let mut found = Vec::new();
     for (id, routine) in program.routines() {
-        if !matches!(routine.kind, RoutineKind::Procedure { .. }) {
+        if !matches!(routine.kind, RoutineKind::Procedure { .. }) || !routine.has_body() {
             continue;
         }
         let used = used_names(program, id);

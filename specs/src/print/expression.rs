@@ -5,7 +5,7 @@ use super::scope::{Declared, Unprintable};
 use crate::characters::survives_copying;
 use crate::program::{
     Argument, Associativity, Binding, Builtin, Call, Callee, Expr, ExprKind, Operator, Precedence,
-    Quantifier, Reference, VarId,
+    Quantifier, Reference, VarId, real_literal,
 };
 
 fn precedence(kind: &ExprKind) -> Precedence {
@@ -28,6 +28,9 @@ fn builtin_name(builtin: Builtin) -> &'static str {
         Builtin::Abs => "abs",
         Builtin::Min => "min",
         Builtin::Max => "max",
+        Builtin::Wrap(word) => word.name(),
+        Builtin::ToReal => "real",
+        Builtin::Floor => "floor",
         Builtin::StringLength => "len",
         Builtin::Permutation => "permutation",
         Builtin::Occurrences => "occurrences",
@@ -87,6 +90,7 @@ impl Printer<'_> {
     fn form(&mut self, expr: &Expr, is_last: bool) -> Printed {
         match &expr.kind {
             ExprKind::Int(value) => self.end(&value.to_string()),
+            ExprKind::Real(value) => self.end(&real_literal(value)),
             ExprKind::Bool(value) => self.end(&value.to_string()),
             ExprKind::String(value) => self.end(&string_literal(value)),
             ExprKind::Variable(id) => self.variable(*id),

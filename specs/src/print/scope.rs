@@ -69,7 +69,7 @@ impl<'p> Scope<'p> {
 
     fn enter_routine(&mut self, id: RoutineId, place: Span) {
         let (program, routine) = (self.program, &self.program[id]);
-        let own = routine.parameters.iter().copied().chain(routine.result);
+        let own = routine.parameters.iter().chain(&routine.results).copied();
         self.declared.extend(own.map(Declared::Variable));
         let Code::Statements { main, alternatives } = &routine.code else { return };
         let alternative = alternatives.iter().find_map(|alternative| {
@@ -121,6 +121,9 @@ impl<'p> Scope<'p> {
                 StmtKind::Declare { variable, .. } | StmtKind::DeclareArray { variable, .. } => {
                     self.declared.extend(is_past.then_some(Declared::Variable(variable)));
                 }
+                StmtKind::DeclareResults { ref variables, .. } if is_past => {
+                    self.declared.extend(variables.iter().copied().map(Declared::Variable));
+                }
                 _ => {}
             }
             self.unassigned.retain(|&name| !(is_past && assigns(statement, name)));
@@ -156,7 +159,7 @@ impl<'p> Scope<'p> {
     }
 
     pub fn read(&self, variable: VarId) -> Expr {
-        Expr::new(self[variable].ty.clone(), ExprKind::Variable(variable))
+        Expr::new(self[variable].ty.without_ranges(), ExprKind::Variable(variable))
     }
 
     pub(super) fn is_assigned(&self, variable: VarId) -> bool {
@@ -233,18 +236,18 @@ fn index_of(statement: &Stmt) -> Option<VarId> {
 fn assigns(statement: &Stmt, variable: VarId) -> bool {
     let in_block = |block: &&Block| block.statements.iter().any(|inner| assigns(inner, variable));
     match &statement.kind {
-        StmtKind::Assign { place, .. } => {
-            place.reference.variable == variable && place.fields.is_empty()
+        StmtKind::Assign(pairs) => {
+            pairs.iter().any(|(own, _)| own.reference.variable == variable && own.fields.is_empty())
         }
         StmtKind::Havoc(variables) => variables.contains(&variable),
         // To pass it in any other way than `out`, it must have a value already.
-        StmtKind::Call(call) => call.arguments.iter().any(
+        StmtKind::Call(call) | StmtKind::DeclareResults { call, .. } => call.arguments.iter().any(
             |argument| matches!(argument, Argument::Reference(place) if place.variable == variable),
         ),
         StmtKind::Block(_)
         | StmtKind::If { otherwise: Some(_), .. }
         | StmtKind::Switch { default: Some(_), .. } => blocks_of(statement).iter().all(in_block),
-        StmtKind::Break | StmtKind::Continue | StmtKind::Return | StmtKind::Error(_) => true,
+        StmtKind::Break | StmtKind::Continue | StmtKind::Return(_) | StmtKind::Error(_) => true,
         _ => false,
     }
 }

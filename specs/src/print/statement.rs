@@ -2,7 +2,7 @@
 
 use super::printer::{Printed, Printer};
 use super::scope::Unprintable;
-use crate::program::{Block, Expr, Loop, LoopKind, Role, Stmt, StmtKind, VarId};
+use crate::program::{Block, Expr, Loop, LoopKind, Place, Role, Stmt, StmtKind, VarId, Variable};
 
 impl Printer<'_> {
     pub(super) fn block(&mut self, block: &Block) -> Printed {
@@ -43,10 +43,11 @@ impl Printer<'_> {
                 let declared = &scope[*variable];
                 self.put(if declared.is_ghost { "ghost " } else { "" });
                 self.put(if declared.role == Role::Constant { "const " } else { "var " });
-                match value {
-                    Some(value) => self.put(&declared.name).put(" = ").expression(value)?,
-                    None => self.end(&format!("{}: {}", declared.name, declared.ty))?,
+                self.put(&declared.name);
+                if value.is_none() || declared.ty.has_ranges() && declared.ty.dimensions() == 0 {
+                    self.put(&format!(": {}", declared.ty));
                 }
+                value.iter().try_for_each(|value| self.put(" = ").expression(value))?;
                 self.declare(*variable)
             }
             StmtKind::DeclareArray { variable, lengths, literal } => {
@@ -62,14 +63,18 @@ impl Printer<'_> {
             StmtKind::DeclareRoutine(id) => {
                 Err(Unprintable::NestedRoutine(scope.program[*id].name.clone()))
             }
-            StmtKind::Assign { place, value } => {
-                self.reference(&place.reference)?;
-                let mut ty = scope[place.reference.variable].ty.scalar();
-                for &field in &place.fields {
-                    self.put(".").put(&ty.fields()[field].name);
-                    ty = &ty.fields()[field].ty;
-                }
-                self.put(" := ").expression(value)
+            StmtKind::DeclareResults { variables, call } => {
+                let all =
+                    |has: fn(&Variable) -> bool| variables.iter().all(|&own| has(&scope[own]));
+                self.put(if all(|own| own.is_ghost) { "ghost " } else { "" });
+                self.put(if all(|own| own.role == Role::Constant) { "const " } else { "var " });
+                self.list(variables, |this, &variable| this.end(&scope[variable].name))?;
+                self.put(" = ").call(call)?;
+                variables.iter().try_for_each(|&variable| self.declare(variable))
+            }
+            StmtKind::Assign(pairs) => {
+                self.list(pairs, |this, (place, _)| this.place(place))?;
+                self.put(" := ").list(pairs, |this, (_, value)| this.expression(value))
             }
             StmtKind::Call(call) => self.call(call),
             StmtKind::Block(block) => self.block(block),
@@ -99,15 +104,26 @@ impl Printer<'_> {
             StmtKind::Loop(looped) => self.repetition(looped),
             StmtKind::Break => self.end("break"),
             StmtKind::Continue => self.end("continue"),
-            StmtKind::Return => self.end("return"),
+            StmtKind::Return(values) if values.is_empty() => self.end("return"),
+            StmtKind::Return(values) => self.put("return ").list(values, Self::expression),
             StmtKind::Assert(claim) => self.put("assert ").expression(claim),
             StmtKind::Assume(fact) => self.put("assume ").expression(fact),
             StmtKind::Havoc(names) => {
                 self.put("havoc ").list(names.iter().copied(), Self::variable)
             }
             StmtKind::Error(message) => self.put("error ").expression(message),
-            StmtKind::Print(value) => self.put("print ").expression(value),
+            StmtKind::Print(values) => self.put("print ").list(values, Self::expression),
         }
+    }
+
+    fn place(&mut self, place: &Place) -> Printed {
+        self.reference(&place.reference)?;
+        let mut ty = self.scope[place.reference.variable].ty.scalar();
+        for &field in &place.fields {
+            self.put(".").put(&ty.fields()[field].name);
+            ty = &ty.fields()[field].ty;
+        }
+        Ok(())
     }
 
     fn declare(&mut self, variable: VarId) -> Printed {

@@ -39,7 +39,7 @@ impl Program {
     }
 
     pub fn read(&self, variable: VarId) -> Expr {
-        Expr::new(self[variable].ty.clone(), ExprKind::Variable(variable))
+        Expr::new(self[variable].ty.without_ranges(), ExprKind::Variable(variable))
     }
 }
 
@@ -60,7 +60,7 @@ impl Expr {
     }
 
     pub fn arithmetic(self, operator: Arithmetic, right: Self) -> Self {
-        Self::new(Type::Int, ExprKind::Arithmetic(operator, self.into(), right.into()))
+        Self::new(self.ty.clone(), ExprKind::Arithmetic(operator, self.into(), right.into()))
     }
 
     pub fn compare(self, relation: Comparison, right: Self) -> Self {
@@ -143,7 +143,7 @@ impl ops::Neg for Expr {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self::new(Type::Int, ExprKind::Negate(self.into()))
+        Self::new(self.ty.clone(), ExprKind::Negate(self.into()))
     }
 }
 

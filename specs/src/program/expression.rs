@@ -2,12 +2,15 @@
 
 use num_bigint::BigInt;
 
-use super::{Arithmetic, Block, Comparison, Connective, Operator, RoutineId, Type, VarId};
+use super::{
+    Arithmetic, Block, Comparison, Connective, Fraction, Operator, RoutineId, Type, VarId, Word,
+};
 use crate::Span;
 
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub span: Span,
+    /// Without ranges: arithmetic is exact, and only a declared type asks a value to fit.
     pub ty: Type,
     pub kind: ExprKind,
 }
@@ -15,6 +18,7 @@ pub struct Expr {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ExprKind {
     Int(BigInt),
+    Real(Box<Fraction>),
     Bool(bool),
     String(String),
     Variable(VarId),
@@ -24,6 +28,7 @@ pub enum ExprKind {
     Procedure(RoutineId),
     Negate(Box<Expr>),
     Not(Box<Expr>),
+    /// On two integers or two reals. `~e` is `e ^ -1`.
     Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
     Concatenate(Box<Expr>, Box<Expr>),
     /// `a <= b < c`. Each operand is evaluated once, and none after a comparison that fails.
@@ -74,7 +79,7 @@ pub enum ExprKind {
         function: RoutineId,
         arguments: Vec<Expr>,
     },
-    /// A procedure's result.
+    /// A procedure's one result, which is neither ghost nor an array.
     Call(Box<Call>),
     Do {
         block: Block,
@@ -113,6 +118,11 @@ pub enum Builtin {
     Abs,
     Min,
     Max,
+    /// `u8(e)` and the like.
+    Wrap(Word),
+    /// `real(n)`
+    ToReal,
+    Floor,
     /// `len` of a string.
     StringLength,
     Permutation,

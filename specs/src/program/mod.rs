@@ -4,6 +4,7 @@
 mod build;
 mod combination;
 mod expression;
+mod number;
 mod obligation;
 mod operator;
 mod routine;
@@ -18,8 +19,11 @@ pub use combination::Combination;
 pub use expression::{
     Argument, Binding, Builtin, Call, Callee, Expr, ExprKind, Quantifier, Reference,
 };
+pub use number::{Bounds, Fraction, Word, real_literal};
 pub use obligation::{Correctness, ObligationKind};
-pub use operator::{Arithmetic, Associativity, Comparison, Connective, Operator, Precedence};
+pub use operator::{
+    Arithmetic, Associativity, Comparison, Connective, LONGEST_SHIFT, Operator, Precedence,
+};
 pub use routine::{Alternative, Clause, Code, Routine, RoutineKind, Variant};
 pub use statement::{Block, Loop, LoopKind, Place, Stmt, StmtKind, SwitchCase};
 pub use types::{Field, Passing, Type};
@@ -68,6 +72,7 @@ pub struct Variable {
     pub name: String,
     /// The name in its declaration.
     pub span: Span,
+    /// With its ranges.
     pub ty: Type,
     pub role: Role,
     /// Declared `ghost`, or declared in ghost code.
@@ -80,7 +85,8 @@ pub struct Variable {
 pub enum Role {
     /// `var`, `array`, or a procedure's result.
     Variable,
-    /// `const`, a `for` index, a name bound in an expression, or a function's `result`.
+    /// `const`, a `for` index, a name bound in an expression, a function's `result`, or an array
+    /// that a procedure returns, which only `return` sets.
     Constant,
     /// A by-value parameter that the body may assign.
     ValueParameter,
@@ -122,6 +128,36 @@ impl Program {
 
     pub fn variables(&self) -> impl Iterator<Item = (VarId, &Variable)> {
         (0..).map(VarId).zip(&self.variables)
+    }
+
+    /// The expression's type with the ranges that declarations promise of it.
+    pub fn promised_type(&self, expr: &Expr) -> Type {
+        let result = |id: RoutineId| self[self[id].results[0]].ty.clone();
+        if let ExprKind::Variable(variable) = expr.kind {
+            self[variable].ty.clone()
+        } else if let ExprKind::Constant(id) | ExprKind::Apply { function: id, .. } = expr.kind {
+            result(id)
+        } else if let ExprKind::Call(call) = &expr.kind
+            && let Callee::Routine(id) = call.callee
+        {
+            result(id)
+        } else if let ExprKind::Builtin(Builtin::Wrap(word), _) = expr.kind {
+            Type::Range(word.bounds().into())
+        } else if let ExprKind::Old(inner) | ExprKind::Entry(inner) = &expr.kind {
+            self.promised_type(inner)
+        } else if let ExprKind::Index { array, .. } = &expr.kind {
+            self.promised_type(array).scalar().clone()
+        } else if let ExprKind::Field { record, field } = &expr.kind {
+            self.promised_type(record).fields()[*field].ty.clone()
+        } else {
+            expr.ty.clone()
+        }
+    }
+
+    /// The type of what an assignment to this place writes.
+    pub fn type_at(&self, place: &Place) -> &Type {
+        let whole = self[place.reference.variable].ty.scalar();
+        place.fields.iter().fold(whole, |record, &field| &record.fields()[field].ty)
     }
 
     /// The names declared outside the loop that its guard or body can write, directly or by a

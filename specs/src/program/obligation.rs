@@ -27,6 +27,10 @@ pub enum ObligationKind {
     Index,
     /// At the expression.
     Division,
+    /// At the expression.
+    Shift,
+    /// At the value that must fit.
+    Range,
     /// At the declaration.
     ArraySize,
     /// At the loop's header.
@@ -51,6 +55,8 @@ impl ObligationKind {
             Self::Assertion => "assertion",
             Self::Index => "index",
             Self::Division => "division",
+            Self::Shift => "shift",
+            Self::Range => "range",
             Self::ArraySize => "array-size",
             Self::Step => "step",
             Self::Unreachable => "unreachable",

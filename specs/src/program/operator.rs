@@ -1,5 +1,10 @@
 //! The binary operators. The lexer, the parser, the formatter and the printer all read one table.
 
+use num_bigint::BigInt;
+use num_traits::{Euclid, ToPrimitive, Zero};
+
+pub const LONGEST_SHIFT: u32 = 4_096;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     Arithmetic(Arithmetic),
@@ -15,6 +20,12 @@ pub enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
+    /// These five treat an integer as an endless two's complement.
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 /// `Equal` and `NotEqual` take any two values of one type that holds no procedure.
@@ -49,9 +60,13 @@ pub enum Precedence {
     Not,
     /// Also `alias`.
     Comparison,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Shift,
     Sum,
     Product,
-    /// The sign `-`.
+    /// The sign `-`, and `~`.
     Negate,
     /// Literals, names, calls, subscripts and fields.
     Primary,
@@ -77,6 +92,11 @@ const TABLE: &[(&str, Operator, Precedence)] = &[
     ("<=", Operator::Comparison(Comparison::LessOrEqual), Precedence::Comparison),
     (">", Operator::Comparison(Comparison::Greater), Precedence::Comparison),
     (">=", Operator::Comparison(Comparison::GreaterOrEqual), Precedence::Comparison),
+    ("|", Operator::Arithmetic(Arithmetic::BitOr), Precedence::BitOr),
+    ("^", Operator::Arithmetic(Arithmetic::BitXor), Precedence::BitXor),
+    ("&", Operator::Arithmetic(Arithmetic::BitAnd), Precedence::BitAnd),
+    ("<<", Operator::Arithmetic(Arithmetic::ShiftLeft), Precedence::Shift),
+    (">>", Operator::Arithmetic(Arithmetic::ShiftRight), Precedence::Shift),
     ("+", Operator::Arithmetic(Arithmetic::Add), Precedence::Sum),
     ("-", Operator::Arithmetic(Arithmetic::Subtract), Precedence::Sum),
     ("++", Operator::Concatenate, Precedence::Sum),
@@ -84,6 +104,30 @@ const TABLE: &[(&str, Operator, Precedence)] = &[
     ("/", Operator::Arithmetic(Arithmetic::Divide), Precedence::Product),
     ("%", Operator::Arithmetic(Arithmetic::Remainder), Precedence::Product),
 ];
+
+impl Arithmetic {
+    pub fn takes_reals(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)
+    }
+
+    /// For types' bounds and for runs, but never for proofs. `None` where it is not defined.
+    pub fn apply(self, left: &BigInt, right: &BigInt) -> Option<BigInt> {
+        let count = || right.to_u32().filter(|&count| count <= LONGEST_SHIFT);
+        Some(match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide | Self::Remainder if right.is_zero() => return None,
+            Self::Divide => left.div_euclid(right),
+            Self::Remainder => left.rem_euclid(right),
+            Self::BitAnd => left & right,
+            Self::BitOr => left | right,
+            Self::BitXor => left ^ right,
+            Self::ShiftLeft => left << count()?,
+            Self::ShiftRight => left >> count()?,
+        })
+    }
+}
 
 impl Operator {
     pub fn all() -> impl Iterator<Item = Self> {

@@ -33,8 +33,8 @@ pub struct Routine {
     /// The outside variables that it sees, under their own ids. A procedure lists them; for a
     /// function or lemma they are those that it reads, at any depth, contract included.
     pub imports: Vec<VarId>,
-    /// The `returns` variable, or `result` for a function or constant.
-    pub result: Option<VarId>,
+    /// The `returns` variables, or the one `result` of a function or constant.
+    pub results: Vec<VarId>,
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,
     pub variant: Option<Variant>,
@@ -54,6 +54,8 @@ pub enum Code {
         main: Block,
         alternatives: Vec<Alternative>,
     },
+    /// It is defined elsewhere, so its contract is assumed, under every combination.
+    Missing,
 }
 
 #[derive(Clone, Debug)]
@@ -85,8 +87,17 @@ impl Routine {
     pub fn alternatives(&self) -> &[Alternative] {
         match &self.code {
             Code::Statements { alternatives, .. } => alternatives,
-            Code::Value(_) => &[],
+            Code::Value(_) | Code::Missing => &[],
         }
+    }
+
+    /// Whether it is a function or constant, whose calls are terms.
+    pub fn is_pure(&self) -> bool {
+        matches!(self.kind, RoutineKind::Function { .. } | RoutineKind::Constant)
+    }
+
+    pub fn has_body(&self) -> bool {
+        !matches!(self.code, Code::Missing)
     }
 
     /// The parameters, then the imports.

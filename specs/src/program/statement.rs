@@ -27,6 +27,11 @@ pub enum StmtKind {
         variable: VarId,
         value: Option<Expr>,
     },
+    /// Declares one name for each of a procedure's results.
+    DeclareResults {
+        variables: Vec<VarId>,
+        call: Call,
+    },
     DeclareArray {
         variable: VarId,
         lengths: Vec<Expr>,
@@ -36,11 +41,10 @@ pub enum StmtKind {
     },
     /// A nested procedure, lemma or function.
     DeclareRoutine(RoutineId),
-    Assign {
-        place: Place,
-        value: Expr,
-    },
-    /// Of a procedure or lemma. A result is dropped.
+    /// Evaluates all the subscripts, then all the values, and then writes from the left. The targets
+    /// are all ghost or all real. `x += e` is `x := x + e`, with no effect in the subscripts.
+    Assign(Vec<(Place, Expr)>),
+    /// Of a procedure or lemma. Results are dropped.
     Call(Call),
     Block(Block),
     /// `else if` is an `if` alone in the second block.
@@ -57,12 +61,13 @@ pub enum StmtKind {
     Loop(Box<Loop>),
     Break,
     Continue,
-    Return,
+    /// With a value for each result, or with none.
+    Return(Vec<Expr>),
     Assert(Expr),
     Assume(Expr),
     Havoc(Vec<VarId>),
     Error(Expr),
-    Print(Expr),
+    Print(Vec<Expr>),
 }
 
 /// The target of an assignment: never a whole array.

@@ -32,6 +32,7 @@ impl Expr {
     fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.kind {
             ExprKind::Int(_)
+            | ExprKind::Real(_)
             | ExprKind::Bool(_)
             | ExprKind::String(_)
             | ExprKind::Variable(_)
@@ -103,6 +104,18 @@ impl Expr {
     /// The variable of each read in it, bound ones included.
     pub fn reads(&self) -> impl Iterator<Item = VarId> {
         self.parts().into_iter().filter_map(Self::as_variable)
+    }
+
+    pub fn has_effects(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |node| {
+            found |= matches!(
+                node,
+                Node::Expr(Self { kind: ExprKind::Call(_) | ExprKind::Do { .. }, .. })
+            );
+            !found
+        });
+        found
     }
 
     pub fn as_variable(&self) -> Option<VarId> {

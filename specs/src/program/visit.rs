@@ -30,7 +30,8 @@ impl<'p> Node<'p> {
             Self::Call(_) | Self::Stmt(_) | Self::Reference(_) => None,
             Self::Expr(expr) => match expr.kind {
                 Apply { function: id, .. } | Constant(id) | Procedure(id) => Some(id),
-                Int(_) | Bool(_) | String(_) | Variable(_) | Subscript { .. } | Disjoint(_) => None,
+                Int(_) | Real(_) | Bool(_) | String(_) | Variable(_) => None,
+                Subscript { .. } | Disjoint(_) => None,
                 Negate(_) | Not(_) | Arithmetic(..) | Concatenate(..) | Compare(..) => None,
                 Logic(..) | If { .. } | Let { .. } | Quantified { .. } | Old(_) | Entry(_) => None,
                 Index { .. } | Update { .. } | Length { .. } | Field { .. } | Record(_) => None,
@@ -82,6 +83,7 @@ impl Routine {
     /// Walks the value, or the main body and every alternative.
     pub fn walk_code<'p>(&'p self, visit: &mut impl FnMut(Node<'p>) -> bool) {
         match &self.code {
+            Code::Missing => {}
             Code::Value(value) => value.walk(visit),
             Code::Statements { main, alternatives } => {
                 main.walk(visit);
@@ -107,11 +109,14 @@ fn walk_statement<'p>(statement: &'p Stmt, visit: &mut impl FnMut(Node<'p>) -> b
         StmtKind::DeclareArray { lengths, literal, .. } => {
             walk_all(lengths.iter().chain(literal.iter().flat_map(|(_, all)| all)), visit);
         }
-        StmtKind::Assign { place, value } => {
-            Node::Reference(&place.reference).walk(visit);
-            value.walk(visit);
+        StmtKind::Assign(pairs) => {
+            pairs.iter().for_each(|(place, _)| Node::Reference(&place.reference).walk(visit));
+            walk_all(pairs.iter().map(|(_, value)| value), visit);
         }
-        StmtKind::Call(call) => Node::Call(call).walk(visit),
+        StmtKind::Return(values) | StmtKind::Print(values) => walk_all(values, visit),
+        StmtKind::Call(call) | StmtKind::DeclareResults { call, .. } => {
+            Node::Call(call).walk(visit)
+        }
         StmtKind::Block(block) => block.walk(visit),
         StmtKind::If { condition, then, otherwise } => {
             condition.walk(visit);
@@ -139,21 +144,16 @@ fn walk_statement<'p>(statement: &'p Stmt, visit: &mut impl FnMut(Node<'p>) -> b
             walk_all(looped.invariants.iter().map(|clause| &clause.condition), visit);
             looped.body.walk(visit);
         }
-        StmtKind::Assert(expr)
-        | StmtKind::Assume(expr)
-        | StmtKind::Error(expr)
-        | StmtKind::Print(expr) => expr.walk(visit),
-        StmtKind::DeclareRoutine(_)
-        | StmtKind::Break
-        | StmtKind::Continue
-        | StmtKind::Return
-        | StmtKind::Havoc(_) => {}
+        StmtKind::Assert(expr) | StmtKind::Assume(expr) | StmtKind::Error(expr) => expr.walk(visit),
+        StmtKind::DeclareRoutine(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Havoc(_) => {
+        }
     }
 }
 
 fn walk_expression<'p>(expr: &'p Expr, visit: &mut impl FnMut(Node<'p>) -> bool) {
     match &expr.kind {
         ExprKind::Int(_)
+        | ExprKind::Real(_)
         | ExprKind::Bool(_)
         | ExprKind::String(_)
         | ExprKind::Variable(_)

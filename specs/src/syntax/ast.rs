@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 
 use crate::Span;
-use crate::program::{Comparison, Operator, Quantifier};
+use crate::program::{Arithmetic, Comparison, Fraction, Operator, Quantifier};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
@@ -44,8 +44,15 @@ pub enum ItemKind {
         path_span: Span,
     },
     Skip,
+    /// Neither list is empty.
     Assign {
+        places: Vec<Place>,
+        values: Vec<Expr>,
+    },
+    /// `x += e`
+    Update {
         place: Place,
+        operator: Arithmetic,
         value: Expr,
     },
     Call(Call),
@@ -56,13 +63,13 @@ pub enum ItemKind {
     Switch(Box<Switch>),
     Break,
     Continue,
-    Return,
+    Return(Vec<Expr>),
     Assert(Expr),
     Assume(Expr),
     Havoc(Vec<Name>),
     /// The statement `error e`.
     Fail(Expr),
-    Print(Expr),
+    Print(Vec<Expr>),
     /// Its span is among those skipped. It may have declared or assigned any name in it.
     Error,
 }
@@ -72,10 +79,12 @@ pub enum ItemKind {
 pub struct Variable {
     pub is_ghost: bool,
     pub is_constant: bool,
-    pub name: Name,
+    /// Not empty.
+    pub names: Vec<Name>,
+    /// Of each name.
     pub ty: Option<Type>,
-    /// A constant always has one. `ty` may be missing as well.
-    pub value: Option<Expr>,
+    /// A constant always has some. `ty` may be missing as well.
+    pub values: Vec<Expr>,
 }
 
 #[derive(Clone, Debug)]
@@ -112,29 +121,30 @@ pub struct Routine {
     pub kind: RoutineKind,
 }
 
+/// A routine with no body is defined elsewhere.
 #[derive(Clone, Debug)]
 pub enum RoutineKind {
     Function {
         result: Type,
-        /// The body with its braces.
-        braces: Span,
-        body: Expr,
+        body: Option<Expr>,
     },
     Procedure {
         is_partial: bool,
         imports: Vec<Name>,
-        result: Option<(Name, Type)>,
-        body: Block,
+        results: Vec<Parameter>,
+        body: Option<Block>,
         alternatives: Vec<Alternative>,
     },
     Lemma {
-        body: Block,
+        body: Option<Block>,
     },
 }
 
+/// Also a result.
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub span: Span,
+    pub is_ghost: bool,
     pub name: Name,
     /// How many `[]` follow the name.
     pub dimensions: usize,
@@ -281,6 +291,8 @@ pub enum TypeKind {
     Bool,
     String,
     Named(Name),
+    /// `range(0, 9)`
+    Applied(Box<Call>),
     /// In the order written, and not empty.
     Record(Vec<(Name, Type)>),
     Procedure(Vec<(Mode, Type)>),
@@ -297,12 +309,14 @@ pub struct Expr {
 pub enum ExprKind {
     /// Never negative.
     Int(BigInt),
+    Real(Box<Fraction>),
     Bool(bool),
     /// With its escapes replaced.
     String(String),
     Name(Name),
     Paren(Box<Expr>),
     Negate(Box<Expr>),
+    Complement(Box<Expr>),
     Not(Box<Expr>),
     Binary {
         operator: Operator,
@@ -383,16 +397,25 @@ pub struct SubscriptOf {
 }
 
 impl Item {
-    pub fn declared_name(&self) -> Option<&Name> {
+    pub fn declared_names(&self) -> &[Name] {
         use ItemKind::*;
+        std::slice::from_ref(match &self.kind {
+            Variable(variable) => return &variable.names,
+            Array(array) => &array.name,
+            Routine(routine) => &routine.name,
+            Type { name, .. } => name,
+            Include { .. } | Skip | Assign { .. } | Update { .. } | Call(_) | Error => return &[],
+            Block(_) | If(_) | While(_) | For(_) | Switch(_) | Break | Continue => return &[],
+            Return(_) | Assert(_) | Assume(_) | Havoc(_) | Fail(_) | Print(_) => return &[],
+        })
+    }
+}
+
+impl Routine {
+    pub fn has_body(&self) -> bool {
         match &self.kind {
-            Variable(variable) => Some(&variable.name),
-            Array(array) => Some(&array.name),
-            Routine(routine) => Some(&routine.name),
-            Type { name, .. } => Some(name),
-            Include { .. } | Skip | Assign { .. } | Call(_) | Block(_) | Error => None,
-            If(_) | While(_) | For(_) | Switch(_) | Break | Continue | Return => None,
-            Assert(_) | Assume(_) | Havoc(_) | Fail(_) | Print(_) => None,
+            RoutineKind::Function { body, .. } => body.is_some(),
+            RoutineKind::Procedure { body, .. } | RoutineKind::Lemma { body } => body.is_some(),
         }
     }
 }

@@ -7,12 +7,13 @@ use num_bigint::BigInt;
 use unicode_normalization::UnicodeNormalization;
 
 use super::ast::{
-    Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Name, Routine, RoutineKind,
+    Alternative, Block, Clause, ClauseKind, Expr, ExprKind, Item, ItemKind, Name, Routine,
+    RoutineKind,
 };
 use super::failure::{Failure, ParseError};
 use super::lexer::Lexeme;
 use super::token::Token;
-use crate::program::{Associativity, Comparison, Operator};
+use crate::program::{Associativity, Comparison, Fraction, Operator};
 use crate::{Diagnostic, FileId, Span};
 
 /// Reading a number takes quadratic time.
@@ -86,7 +87,19 @@ impl<'t> Builder<'t> {
             self.report(Diagnostic::error(span, message));
             return BigInt::from(1);
         }
-        digits.parse().unwrap_or_default()
+        let digits = digits.replace(['_', '.'], "");
+        let (radix, digits) = match digits.split_at_checked(2) {
+            Some(("0x", rest)) => (16, rest),
+            Some(("0b", rest)) => (2, rest),
+            _ => (10, digits.as_str()),
+        };
+        BigInt::parse_bytes(digits.as_bytes(), radix).unwrap_or_default()
+    }
+
+    pub(super) fn decimal(&mut self, span: Span) -> Fraction {
+        let fraction = self.text[span.range()].bytes().rev().take_while(|&byte| byte != b'.');
+        let places = fraction.filter(u8::is_ascii_digit).count().min(MAX_DIGITS);
+        Fraction::new(self.number(span), num_traits::pow(BigInt::from(10), places))
     }
 
     pub(super) fn string(&mut self, span: Span) -> String {
@@ -137,7 +150,53 @@ impl<'t> Builder<'t> {
         Expr { span, kind: ExprKind::Compare { first: Box::new(first), links } }
     }
 
-    pub(super) fn routine(&mut self, mut routine: Routine, span: Span) -> Item {
+    /// A stray `;` before a body would turn a proof into an assumption.
+    pub(super) fn append(&mut self, mut items: Vec<Item>, next: Item) -> Vec<Item> {
+        if let (Some(Item { kind: ItemKind::Routine(routine), span }), ItemKind::Block(_)) =
+            (items.last(), &next.kind)
+            && !routine.has_body()
+        {
+            let after = self.tokens.partition_point(|lexeme| lexeme.end <= span.end);
+            let error = Diagnostic::error(
+                self.tokens[after].span(self.file),
+                "this `;` parts a routine from its body",
+            );
+            self.report(
+                error.with_help("no `;` follows a clause or a header, unless there is no body"),
+            );
+            self.problems.is_incomplete = true;
+        }
+        items.push(next);
+        items
+    }
+
+    pub(super) fn function(&mut self, mut head: Routine, value: Option<Expr>, span: Span) -> Item {
+        if let RoutineKind::Function { body, .. } = &mut head.kind {
+            *body = value;
+        }
+        self.routine(head, span)
+    }
+
+    /// Or a lemma.
+    pub(super) fn procedure(
+        &mut self,
+        mut head: Routine,
+        block: Option<Block>,
+        written: Vec<Alternative>,
+        span: Span,
+    ) -> Item {
+        if let RoutineKind::Procedure { body, alternatives, .. } = &mut head.kind {
+            (*body, *alternatives) = (block, written);
+        } else if let RoutineKind::Lemma { body } = &mut head.kind {
+            *body = block;
+            if let Some(first) = written.first() {
+                self.report(Diagnostic::error(first.span, "only a procedure has alternatives"));
+            }
+        }
+        self.routine(head, span)
+    }
+
+    fn routine(&mut self, mut routine: Routine, span: Span) -> Item {
         let is_procedure = matches!(routine.kind, RoutineKind::Procedure { .. });
         self.reject(&mut routine.clauses, |kind| match kind {
             ClauseKind::Invariant(_) => Some("only a loop has an `invariant`"),

@@ -3,7 +3,7 @@
 use super::failure::Failure;
 use super::repair::{clause_meant, misused_keyword};
 use super::token::Token;
-use crate::program::{Operator, Precedence};
+use crate::program::{Operator, Precedence, Word};
 
 pub(super) fn hint(failure: &Failure) -> Option<String> {
     if let Some((meant, _)) = clause_meant(failure) {
@@ -22,7 +22,14 @@ fn in_declaration(failure: &Failure) -> Option<&'static str> {
         (_, "int" | "bool" | "string" | "let") if failure.expects_item() => {
             "a variable is declared as `var x: int`"
         }
-        (_, ",") if matches!(failure.text_at(-2), "var" | "const") => "declare one name at a time",
+        (ty, _)
+            if is_type_name(ty) && failure.expects(":=") && failure.token_at(0)? == Token::Name =>
+        {
+            "a variable is declared as `var x: int`"
+        }
+        (_, ",") if failure.expects(":=") && failure.text_at(2) == ":" => {
+            "several names share one type, as in `var i, j: int`"
+        }
         ("array", _) => "an array is declared as `array[3] a: int`",
         (":" | "&" | "int" | "bool" | "string", "[") | (":" | "&", "array") => {
             "an array is declared as `array[3] a: int`, or as a parameter `a[]: int`"
@@ -40,6 +47,7 @@ fn in_declaration(failure: &Failure) -> Option<&'static str> {
         (")", ":") if failure.expects("returns") => "a result is declared as `returns (r: int)`",
         (")", _) if failure.expected == [":"] => "a function states its type, as in `fun f(): int`",
         (_, ";") if failure.expects("requires") => "no `;` follows a clause or a header",
+        (";", _) if failure.token_at(0)?.begins_clause() => "no `;` follows a clause or a header",
         (_, "imports" | "returns") => "`imports`, then `returns`, come right after the parameters",
         (";", "|") => "no `;` stands before an alternative",
         _ if failure.expects("otherwise") || failure.expected == ["alias"] => {
@@ -60,7 +68,13 @@ fn in_statement(failure: &Failure) -> Option<&'static str> {
         ("elif" | "elsif" | "elseif", _) => "write `else if`",
         (_, "*") if failure.text_at(1) == "/" => "comments do not nest: the first `*/` ends one",
         (_, "=" | "==") if follows_place => "to assign, write `:=`",
-        (_, sign) if follows_place && computes(sign) => "write it out, as in `x := x + 1`",
+        (_, "++") if follows_place || failure.expects_item() => "write `x += 1`",
+        (_, "-") if (follows_place || failure.expects_item()) && failure.text_at(1) == "-" => {
+            "write `x -= 1`"
+        }
+        (_, sign) if follows_place && computes(sign) => {
+            "only `+=`, `-=` and `*=` are short forms: write it out, as in `x := x / 2`"
+        }
         (_, "then" | "do") if failure.expects("{") => "a block in braces follows the condition",
         (";", "else") => "no `;` stands before `else`",
         (_, "case") if failure.expected == ["}"] => "`default` comes last",
@@ -70,7 +84,6 @@ fn in_statement(failure: &Failure) -> Option<&'static str> {
             "a loop is written `for i in 1..n { ... }`"
         }
         (_, "to" | "downto") if failure.expects("..") => "a range is written `1..n`",
-        ("return", _) if failure.expects(";") => "`return` takes no value: assign the result first",
         ("{", "return" | "var") if failure.expects_expression() => {
             "a function's body is one expression, which may begin with `let x = e in`"
         }
@@ -82,23 +95,30 @@ fn in_statement(failure: &Failure) -> Option<&'static str> {
     })
 }
 
+fn is_type_name(word: &str) -> bool {
+    ["nat", "real", "unsigned", "long", "float", "double"].contains(&word)
+        || Word::all().any(|own| own.name() == word)
+}
+
 fn computes(sign: &str) -> bool {
     Operator::spelled(sign).is_some_and(|operator| operator.precedence() > Precedence::Comparison)
 }
 
 fn in_expression(failure: &Failure) -> Option<&'static str> {
-    const WHOLE: &str = "a number is a whole number, written in the digits 0 to 9 alone";
+    const NUMBER: &str = "a number is written as `1_000`, `0xff`, `0b101` or `1.5`";
     Some(match (failure.text_at(-1), failure.text_at(0)) {
         (_, "=") if failure.expects_operator() => "to compare, write `==`",
         (_, ":=") if failure.expects_operator() => {
             "to compare, write `==`; an assignment is a statement"
         }
         (_, ":=" | "==" | ":") if failure.expected == ["="] => "write `=`",
-        (_, "&") if failure.expects_operator() => "write `&&`",
-        (_, ":" | "." | "|" | "==>") if failure.expects("::") => {
-            "`::` follows a quantifier's bindings"
+        (_, "as") if failure.expects_operator() => {
+            "no cast is needed where a value fits; to wrap one that may not, write `u8(e)`"
         }
-        (_, "|") if failure.expects(";") || failure.expects_operator() => "write `||`",
+        ("++", _) if failure.expects_expression() => "`++` joins strings; to count, write `x += 1`",
+        (">>", ">") => "write `>>`, which fills with zeros unless the number is negative",
+        (_, ".") if failure.expects_expression() => NUMBER,
+        (_, ":" | "." | "==>") if failure.expects("::") => "`::` follows a quantifier's bindings",
         (_, "mod") if failure.expects_operator() => "write `%`",
         (_, "div") if failure.expects_operator() => "write `/`",
         (_, "implies") if failure.expects_operator() => "write `==>`",
@@ -112,12 +132,12 @@ fn in_expression(failure: &Failure) -> Option<&'static str> {
         _ if failure.expected.len() == 2 && failure.expects("in") && failure.expects(":") => {
             "a binding is written `k in 1..n` or `k: int`"
         }
-        (".", _) if failure.token_at(-2) == Some(Token::Number) => WHOLE,
-        _ if failure.token_at(-1) == Some(Token::Number)
+        (".", _) if failure.token_at(-2) == Some(Token::Number) => NUMBER,
+        _ if matches!(failure.token_at(-1), Some(Token::Number | Token::Decimal))
             && failure.token_at(0) == Some(Token::Name)
             && failure.touches_previous() =>
         {
-            WHOLE
+            NUMBER
         }
         _ => return None,
     })

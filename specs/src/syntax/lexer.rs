@@ -122,7 +122,7 @@ fn meaning(written: &str) -> Option<&'static str> {
         "≠" | "<>" | "!==" => "!=",
         "∧" => "&&",
         "∨" => "||",
-        "¬" | "~" => "!",
+        "¬" => "!",
         "⇒" | "⟹" | "→" | "=>" | "->" => "==>",
         "⇔" | "⟺" | "↔" | "<=>" | "<->" => "<==>",
         "∀" => "forall",
@@ -169,7 +169,6 @@ fn invalid(span: Span, text: &str) -> Diagnostic {
         }
         '#' => ("`#` does not begin a comment".to_owned(), "write `//`"),
         '?' => (unexpected(), "a choice is written `if c then a else b`"),
-        '^' => (unexpected(), "there is no such operator: define a function"),
         '\u{fffd}' => (unexpected(), "it marks text that was lost in a change of encoding"),
         _ if is_invisible(first) => (unexpected(), "it is invisible: delete it"),
         _ => return Diagnostic::error(span, unexpected()),

@@ -67,12 +67,21 @@ impl Failure<'_> {
         let follows_operand = self.expects_operator();
         let is_implied = |token: &str| {
             ["OPERATOR", "COMPARISON", "CONNECTIVE"].contains(&token)
-                || follows_operand && ["-", "alias", "[", ".", "(", ":"].contains(&token)
+                || follows_operand && ["-", "&", "|", "alias", "[", ".", "(", ":"].contains(&token)
         };
         let is_clause = |token: &str| {
             ["requires", "ensures", "modifies", "invariant", "variant"].contains(&token)
         };
-        let is_noise = |token: &str| token == "yield" || token == "in" && self.expects(";");
+        // Each may come next, but the writer has rarely meant it.
+        let is_noise = |token: &str| match token {
+            "yield" | "COMPOUND" => true,
+            "in" => self.expects(";"),
+            "," => self.expects(";") || self.expects("COMPOUND"),
+            "(" => self.expects(";") && !self.expects(":"),
+            ";" => self.expects("requires"),
+            "ghost" => self.expects("NAME"),
+            _ => false,
+        };
         let listed = self
             .expected
             .iter()

@@ -35,13 +35,13 @@ pub(super) fn too_deep(file: FileId, tokens: &[Lexeme]) -> Option<Diagnostic> {
     use Token::*;
     let (mut outer, mut level) = (Vec::new(), Level::default());
     let mut previous = Semicolon;
-    for lexeme in tokens {
+    for (position, lexeme) in tokens.iter().enumerate() {
         let token = lexeme.token;
         let begins_part = match token {
-            Semicolon | Bar | Case | Const | Yield => true,
+            Semicolon | Case | Const | Yield => true,
             // Straight after an operand, these begin an item, whether or not its `;` is missing.
             If | Name | Proc => {
-                matches!(previous, CloseBrace | CloseParen | CloseBracket | Name | Number)
+                matches!(previous, CloseBrace | CloseParen | CloseBracket | Name | Number | Decimal)
             }
             Comma => !level.has_binder,
             _ => token.begins_only_items() || token.begins_clause(),
@@ -78,7 +78,8 @@ pub(super) fn too_deep(file: FileId, tokens: &[Lexeme]) -> Option<Diagnostic> {
                 level.comparisons += 1;
                 level.longest_chain = level.longest_chain.max(level.comparisons);
             }
-            Operator(_) | Minus | Not | Dot => level.operators += 1,
+            Bar if begins_alternative(&tokens[position + 1..]) => {}
+            Operator(_) | Minus | Not | Dot | Bar | Ampersand | Complement => level.operators += 1,
             _ => {}
         }
         if outer.len() + level.depth() > MAX_DEPTH {
@@ -89,4 +90,17 @@ pub(super) fn too_deep(file: FileId, tokens: &[Lexeme]) -> Option<Diagnostic> {
         previous = token;
     }
     None
+}
+
+/// Takes what follows a `|`. No operand ends so, but for the last of a condition.
+fn begins_alternative(after: &[Lexeme]) -> bool {
+    use Token::*;
+    let mut tokens = after.iter().map(|lexeme| lexeme.token);
+    let has_header = match tokens.next() {
+        Some(OpenParen) => {
+            tokens.find(|token| !matches!(token, Name | Alias | Comma)) == Some(CloseParen)
+        }
+        first => first == Some(Otherwise),
+    };
+    has_header && matches!(tokens.next(), Some(OpenBrace | Same))
 }

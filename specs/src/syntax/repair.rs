@@ -6,10 +6,9 @@ use super::failure::Failure;
 use super::lexer::Lexeme;
 use super::token::Token;
 use crate::Diagnostic;
-use crate::program::{Comparison, Connective, Operator};
+use crate::program::{Comparison, Operator};
 
 const EQUAL: Token = Token::Operator(Operator::Comparison(Comparison::Equal));
-const AND: Token = Token::Operator(Operator::Logic(Connective::And));
 
 pub(super) struct Repair {
     pub(super) error: Diagnostic,
@@ -32,9 +31,7 @@ impl Repair {
             (offset, Edit::Replace(Token::Name))
         } else if let Some(keyword) = routine_meant(failure) {
             (-1, Edit::Replace(keyword))
-        } else if failure.token_at(0) == Some(Token::Fun)
-            && matches!(failure.token_at(-1), Some(Token::Ghost | Token::Partial))
-        {
+        } else if follows_needless_token(failure) {
             (-1, Edit::Delete)
         } else if lacks_semicolon(failure) {
             let edit = Edit::Insert(Token::Semicolon, failure.gap().end);
@@ -67,12 +64,21 @@ impl Repair {
     }
 }
 
+fn follows_needless_token(failure: &Failure) -> bool {
+    match (failure.token_at(-1), failure.token_at(0)) {
+        (Some(Token::Ghost | Token::Partial), Some(Token::Fun)) => true,
+        (Some(Token::Semicolon), Some(next)) => next.begins_clause(),
+        _ => false,
+    }
+}
+
 fn lacks_semicolon(failure: &Failure) -> bool {
     use Token::*;
     failure.expects(";")
+        && !failure.expects("requires")
         && match (failure.token_at(0), failure.token_at(1)) {
-            (Some(Name), Some(Becomes)) => true,
-            (Some(Name), Some(OpenParen | OpenBracket | Dot | Is)) => failure.begins_line(),
+            (Some(Name), Some(Becomes | Compound(_))) => true,
+            (Some(Name), Some(OpenParen | OpenBracket | Dot | Is | Comma)) => failure.begins_line(),
             (Some(If | Proc | Const | OpenBrace), _) => failure.begins_line(),
             (found, _) => found.is_some_and(Token::begins_only_items),
         }
@@ -92,7 +98,6 @@ fn wrong_sign(failure: &Failure) -> Option<Edit> {
         Is | EQUAL if failure.expects(":=") => Edit::Replace(Becomes),
         Becomes if failure.expects_operator() && !failure.expects(";") => Edit::Replace(EQUAL),
         Becomes | EQUAL if failure.expected == ["="] => Edit::Replace(Is),
-        Ampersand if failure.expects_operator() => Edit::Replace(AND),
         Semicolon if failure.expects("requires") => {
             let next = failure.token_at(1)?;
             (next.begins_clause() || matches!(next, OpenBrace | Name)).then_some(Edit::Delete)?

@@ -2,14 +2,15 @@
 
 use logos::{Lexer, Logos};
 
-use crate::program::{Connective, Operator};
+use crate::program::{Arithmetic, Connective, Operator};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\f]+")]
 #[rustfmt::skip]
 pub(crate) enum Token {
     #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")] Name,
-    #[regex(r"[0-9]+")] Number,
+    #[regex(r"[0-9]+(_[0-9]+)*|0x[0-9a-fA-F]+(_[0-9a-fA-F]+)*|0b[01]+(_[01]+)*")] Number,
+    #[regex(r"[0-9]+(_[0-9]+)*\.[0-9]+(_[0-9]+)*")] Decimal,
     #[token("\"", string)] String,
     #[token("//", line_comment)] #[token("/*", block_comment)] Comment,
     /// Text that is no token. Its error has been reported.
@@ -44,11 +45,13 @@ pub(crate) enum Token {
     #[token("{")] OpenBrace, #[token("}")] CloseBrace,
     #[token(";")] Semicolon, #[token(",")] Comma, #[token(":")] Colon, #[token("::")] SuchThat,
     #[token(".")] Dot, #[token("..")] Range, #[token("|")] Bar, #[token("&")] Ampersand,
-    #[token("=")] Is, #[token(":=")] Becomes,
+    #[token("=")] Is, #[token(":=")] Becomes, #[token("~")] Complement,
+    #[token("+=", |_| Arithmetic::Add)] #[token("-=", |_| Arithmetic::Subtract)]
+    #[token("*=", |_| Arithmetic::Multiply)] Compound(Arithmetic),
     #[token("!")] #[token("not")] Not,
     /// Apart from the other operators, since it is also a sign.
     #[token("-")] Minus,
-    #[regex(r"<==>|==>|\|\||&&|[=!]=|[<>]=?|\+\+?|[*/%]", |lexer| Operator::spelled(lexer.slice()))]
+    #[regex(r"<==>|==>|\|\||&&|[=!]=|[<>]=?|<<|>>|\+\+?|[*/%^]", |lexer| Operator::spelled(lexer.slice()))]
     #[token("or", |_| Operator::Logic(Connective::Or))]
     #[token("and", |_| Operator::Logic(Connective::And))]
     Operator(Operator),
@@ -69,7 +72,7 @@ impl Token {
 
     /// Whether it joins two operands.
     pub(super) fn is_infix(self) -> bool {
-        matches!(self, Self::Operator(_) | Self::Minus | Self::Alias)
+        matches!(self, Self::Operator(_) | Self::Minus | Self::Alias | Self::Bar | Self::Ampersand)
     }
 }
 

@@ -60,7 +60,7 @@ impl<'a> Children<'a> {
         match &item.kind {
             Variable(variable) => {
                 self.0.extend(variable.ty.iter().map(Node::Type));
-                self.exprs(&variable.value);
+                self.exprs(&variable.values);
             }
             Array(array) => {
                 self.exprs(&array.lengths);
@@ -69,15 +69,12 @@ impl<'a> Children<'a> {
             }
             Routine(routine) => self.routine(routine),
             Type { definition, .. } => self.0.push(Node::Type(definition)),
-            Assign { place, value } => {
-                let mut depth = 0;
-                for selector in &place.selectors {
-                    self.0.push(match selector {
-                        Selector::Subscript { value, .. } => Node::Expr(value),
-                        Selector::Field(name) => Node::Field(name, FieldRole::Assigned { depth }),
-                    });
-                    depth += usize::from(matches!(selector, Selector::Field(_)));
-                }
+            Assign { places, values } => {
+                places.iter().for_each(|place| self.place(place));
+                self.exprs(values);
+            }
+            Update { place, value, .. } => {
+                self.place(place);
                 self.exprs([value]);
             }
             Call(call) => self.call(call),
@@ -102,27 +99,41 @@ impl<'a> Children<'a> {
                 }
                 self.blocks(&switch.default);
             }
-            Assert(expr) | Assume(expr) | Fail(expr) | Print(expr) => self.exprs([expr]),
-            Include { .. } | Skip | Break | Continue | Return | Havoc(_) | Error => {}
+            Assert(expr) | Assume(expr) | Fail(expr) => self.exprs([expr]),
+            Return(values) | Print(values) => self.exprs(values),
+            Include { .. } | Skip | Break | Continue | Havoc(_) | Error => {}
+        }
+    }
+
+    fn place(&mut self, place: &'a Place) {
+        let mut depth = 0;
+        for selector in &place.selectors {
+            self.0.push(match selector {
+                Selector::Subscript { value, .. } => Node::Expr(value),
+                Selector::Field(name) => Node::Field(name, FieldRole::Assigned { depth }),
+            });
+            depth += usize::from(matches!(selector, Selector::Field(_)));
+        }
+    }
+
+    fn parameters(&mut self, parameters: &'a [Parameter]) {
+        for Parameter { ty, name, span, .. } in parameters {
+            self.0.extend([Node::Type(ty), Node::Bound(name, *span)]);
         }
     }
 
     fn routine(&mut self, routine: &'a Routine) {
-        for parameter in &routine.parameters {
-            self.0
-                .extend([Node::Type(&parameter.ty), Node::Bound(&parameter.name, parameter.span)]);
-        }
+        self.parameters(&routine.parameters);
         self.exprs(routine.clauses.iter().flat_map(Clause::exprs));
         match &routine.kind {
-            RoutineKind::Function { result, body, .. } => {
-                self.0.extend([Node::Type(result), Node::Expr(body)]);
+            RoutineKind::Function { result, body } => {
+                self.0.push(Node::Type(result));
+                self.exprs(body);
             }
-            RoutineKind::Lemma { body } => self.blocks([body]),
-            RoutineKind::Procedure { result, body, alternatives, .. } => {
-                if let Some((name, ty)) = result {
-                    self.0.extend([Node::Type(ty), Node::Bound(name, name.span.to(ty.span))]);
-                }
-                self.blocks([body]);
+            RoutineKind::Lemma { body } => self.blocks(body),
+            RoutineKind::Procedure { results, body, alternatives, .. } => {
+                self.parameters(results);
+                self.blocks(body);
                 self.0.extend(alternatives.iter().map(Node::Alternative));
             }
         }
@@ -155,8 +166,10 @@ impl<'a> Children<'a> {
     fn of_expr(&mut self, expr: &'a Expr) {
         use ExprKind::*;
         match &expr.kind {
-            Int(_) | Bool(_) | String(_) | Name(_) | SubscriptOf(_) | Error => {}
-            Paren(inner) | Negate(inner) | Not(inner) | Old(inner) => self.exprs([&**inner]),
+            Int(_) | Real(_) | Bool(_) | String(_) | Name(_) | SubscriptOf(_) | Error => {}
+            Paren(inner) | Negate(inner) | Complement(inner) | Not(inner) | Old(inner) => {
+                self.exprs([&**inner])
+            }
             Binary { left, right, .. } | Alias(left, right) => self.exprs([&**left, right]),
             Compare { first, links } => {
                 self.exprs([&**first].into_iter().chain(links.iter().map(|(_, operand)| operand)));
@@ -198,6 +211,7 @@ impl<'a> Children<'a> {
         use TypeKind::*;
         match &ty.kind {
             Int | Bool | String | Named(_) | Error => {}
+            Applied(call) => self.exprs(&call.arguments),
             Record(fields) => {
                 for (name, ty) in fields {
                     let role = FieldRole::Declared { ty: ty.span };

@@ -37,7 +37,7 @@ impl From<Mode> for Correctness {
 pub(super) enum Denial {
     /// Any warning
     Warnings,
-    /// Any `assume` or `partial proc`
+    /// Any `assume`, `partial proc`, or routine without a body
     Assumptions,
 }
 

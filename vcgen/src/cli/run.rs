@@ -8,7 +8,7 @@ use vcgen_runtime::{
     self as run, Draws, Ending, Event, Executable, Host, NamedStart, Settings, Start, StopReason,
     Value, describe_ending, describe_event, listing, read_call, read_value,
 };
-use vcgen_specs::program::{Code, Program, Type, VarId};
+use vcgen_specs::program::{Code, Program, VarId};
 use vcgen_specs::{CompilationUnit, FileId, Severity, Span};
 
 use super::exit::Exit;
@@ -122,12 +122,14 @@ impl Arguments {
             return terminal.finish().map(|()| Exit::Success);
         }
         let outcome = run::run(&executable, &named.start, &settings, &mut terminal);
-        if let Ending::Finished(result) = &outcome.ending {
-            let result =
-                program[named.start.routine].result.map(|name| &program[name]).zip(result.as_ref());
-            let result = result
+        if let Ending::Finished(values) = &outcome.ending {
+            let results = program[named.start.routine].results.iter().map(|&name| &program[name]);
+            let results = results
+                .zip(values)
+                .filter(|(result, _)| !result.is_ghost)
                 .map(|(result, value)| (result.name.clone(), value.show(&result.ty, program)));
-            for (name, value) in named.bindings(&outcome.cells, program).into_iter().chain(result) {
+            for (name, value) in named.bindings(&outcome.cells, program).into_iter().chain(results)
+            {
                 terminal.line(&format!("{name} = {value}"));
             }
         }
@@ -202,8 +204,7 @@ impl Host for Terminal<'_> {
 
     fn observe(&mut self, event: Event, depth: usize) -> bool {
         match (event, self.tracer) {
-            (Event::Print(Value::String(text)), _) => self.line(text),
-            (Event::Print(value), _) => self.line(&value.show(&Type::Int, self.unit.program)),
+            (Event::Print(text), _) => self.line(text),
             (Event::Head(..), _) => {}
             (_, Some(output)) => {
                 let (line, text) = describe_event(self.unit, event).unwrap_or_default();

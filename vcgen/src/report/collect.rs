@@ -122,6 +122,9 @@ impl Collector {
         if routine.kind == (RoutineKind::Procedure { partial: true }) {
             add(AssumptionKind::PartialProc, routine.header);
         }
+        if !routine.has_body() {
+            add(AssumptionKind::NoBody, routine.header);
+        }
         routine.walk_code(&mut |node| {
             if let Node::Stmt(Stmt { span, kind: StmtKind::Assume(_), .. }) = node {
                 add(AssumptionKind::Assume, *span);

@@ -87,6 +87,7 @@ pub(super) fn remarks(report: &Report) -> Vec<Finding> {
         let (rule, text) = match assumption.kind {
             AssumptionKind::Assume => ("assume", "this is assumed, not proved"),
             AssumptionKind::PartialProc => ("partial-proc", "this is not proved to end"),
+            AssumptionKind::NoBody => ("no-body", "this has no body, so its contract is assumed"),
         };
         all.push(Finding::at(Level::Note, rule, &assumption.location, text.to_owned()));
     }

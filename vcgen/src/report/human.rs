@@ -207,6 +207,7 @@ pub(super) fn totals(report: &Report) -> String {
     for (kind, one, several) in [
         (AssumptionKind::Assume, "`assume`", "`assume`s"),
         (AssumptionKind::PartialProc, "`partial proc`", "`partial proc`s"),
+        (AssumptionKind::NoBody, "routine without a body", "routines without a body"),
     ] {
         if let count @ 1.. =
             report.assumptions.iter().filter(|assumed| assumed.kind == kind).count()

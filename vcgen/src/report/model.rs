@@ -79,6 +79,7 @@ pub(crate) struct Assumption {
 pub(crate) enum AssumptionKind {
     Assume,
     PartialProc,
+    NoBody,
 }
 
 /// Total correctness says that no run fails and that every run ends; partial, only the first.

@@ -89,8 +89,13 @@ impl Walker {
         node.children().into_iter().for_each(|child| self.visit(child));
         let mut declaration = match node {
             Node::Item(item) => {
-                let Some(declaration) = self.declared_by(item) else { return };
-                declaration
+                let Some((first, others)) = item.declared_names().split_first() else { return };
+                let mut declaration = self.declared_by(item, first.span);
+                declaration.children = self.found.split_off(start);
+                self.found.push(declaration);
+                let others: Vec<_> =
+                    others.iter().map(|name| self.declared_by(item, name.span)).collect();
+                return self.found.extend(others);
             }
             Node::Bound(name, span) => self.declaration(None, name.span, span, span),
             Node::Alternative(alternative) => {
@@ -112,8 +117,8 @@ impl Walker {
         self.found.push(declaration);
     }
 
-    fn declared_by(&self, item: &Item) -> Option<Declaration> {
-        let (name, mut contract) = (item.declared_name()?.span, Vec::new());
+    fn declared_by(&self, item: &Item, name: Span) -> Declaration {
+        let mut contract = Vec::new();
         let (kind, signature) = match &item.kind {
             ItemKind::Variable(variable) => {
                 let kind =
@@ -132,7 +137,7 @@ impl Walker {
             }
             _ => (SymbolKind::Type, item.span),
         };
-        Some(Declaration { contract, ..self.declaration(Some(kind), name, signature, item.span) })
+        Declaration { contract, ..self.declaration(Some(kind), name, signature, item.span) }
     }
 
     fn declaration(

@@ -40,7 +40,9 @@ fn record_type<'p>(program: &'p Program, node: Node<'p>, field: &FieldName) -> O
         (Node::Stmt(statement), FieldRole::Assigned { depth })
             if statement.span.contains(field.name) =>
         {
-            let StmtKind::Assign { place, .. } = &statement.kind else { return None };
+            let StmtKind::Assign(pairs) = &statement.kind else { return None };
+            let (place, _) =
+                pairs.iter().rfind(|(own, _)| own.reference.span.start < field.name.start)?;
             let whole = program[place.reference.variable].ty.scalar();
             let mut outer = place.fields.iter().take(depth);
             outer.try_fold(whole, |ty, &position| Some(&ty.fields().get(position)?.ty))

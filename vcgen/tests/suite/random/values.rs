@@ -10,6 +10,9 @@ pub(super) const STRINGS: [&str; 9] = ["", "A", "b", "Ab", "\\u{41}", "\"", "\\"
 /// A value of the same type and lengths.
 pub(super) fn any_like(model: &Value, dice: &Dice) -> Value {
     match model {
+        Value::Real(_) => {
+            Value::real(vcgen_specs::program::Fraction::new(dice.between(-4, 4).into(), 2.into()))
+        }
         Value::Int(_) => Value::Int(dice.between(-2, 5).into()),
         Value::Bool(_) => Value::Bool(dice.percent(50)),
         Value::String(_) => Value::String(dice.one_of(&STRINGS).into()),
