@@ -15,6 +15,7 @@ use crate::marks::Mark;
 
 /// Of the conditions around a check, so many of the innermost are searched for its goal.
 const MOST_SEARCHED_CONDITIONS: usize = 32;
+const MOST_CHECKS_UNDER_A_BARE_GUARD: usize = 4;
 
 type State = imbl::OrdMap<Term, Term>;
 
@@ -207,12 +208,18 @@ impl Numbering<'_> {
     /// Each arm runs under `guard && condition` or `guard && !condition`.
     fn branch(&mut self, test: Term, then: &[Command<LoopFree>], otherwise: &[Command<LoopFree>]) {
         let (test, fork) = (self.value(test), self.fork());
-        let named = self.name_formula("condition", test);
+        // As under a quantifier's range, where a name would only give the solver more to do.
+        let is_brief = then.len() + otherwise.len() <= MOST_CHECKS_UNDER_A_BARE_GUARD
+            && then.iter().chain(otherwise).all(|own| matches!(own, Command::Check(_)));
+        let name = |this: &mut Self, name, formula| {
+            if is_brief { formula } else { this.name_formula(name, formula) }
+        };
+        let named = name(self, "condition", test);
         let arms =
             [(test, named, then), (self.terms().not(test), self.terms().not(named), otherwise)];
         let paths = arms.map(|(condition, named, commands)| {
             let (guard, outer) = (self.terms().and(fork.path.guard, named), self.known.len());
-            self.path = Path { guard: self.name_formula("reached", guard), ..fork.path.clone() };
+            self.path = Path { guard: name(self, "reached", guard), ..fork.path.clone() };
             self.known.extend(self.result.terms.conjuncts(condition));
             self.run(commands);
             self.known.truncate(outer);

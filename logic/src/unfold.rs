@@ -134,7 +134,13 @@ impl<'a> Unfolder<'a> {
         }
         if self.result.has_bits && self.effort != Effort::Lean {
             let assertions = &mut self.result.assertions;
-            let lemmas = words::lemmas(self.terms, assertions, &self.equations, self.work_limit);
+            let lemmas = words::lemmas(
+                self.terms,
+                assertions,
+                &self.equations,
+                !observed.is_empty(),
+                self.work_limit,
+            );
             assertions.extend(lemmas.into_iter().filter(|&lemma| lemma != Term::TRUE));
         }
         self.result.assertions.append(&mut self.bit_facts);

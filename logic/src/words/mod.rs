@@ -15,6 +15,7 @@ use crate::{Bitwise, Op, Sort, Symbol, Term, Terms, WordOp};
 use selection::Selection;
 
 const WIDEST_WORD: u32 = 520;
+const MOST_SUMS: usize = 24;
 const LONGEST_VARIABLE_SHIFT: u32 = 128;
 
 /// For a name or a call: a condition under which it equals a term, and that term.
@@ -51,11 +52,13 @@ fn is_comparison(terms: &Terms, term: Term) -> bool {
     matches!(terms.view(term), (Op::Equal | Op::Less | Op::LessOrEqual, [left, _]) if *terms.sort(*left) == Sort::Int)
 }
 
-/// Valid formulas about the assertions' integers.
+/// Valid formulas about the assertions' integers. If a model is to be read, they also say how each
+/// unknown follows from its bits, which would only slow a proof.
 pub(crate) fn lemmas(
     terms: &mut Terms,
     assertions: &[Term],
     equations: &Equations,
+    is_for_model: bool,
     work_limit: u64,
 ) -> Vec<Term> {
     let Selection { comparisons, stored, guesses, usual } =
@@ -63,8 +66,15 @@ pub(crate) fn lemmas(
     assert!(comparisons.iter().all(|&own| is_comparison(terms, own)));
     let widest = guesses.values().chain([&usual]).map(width).max().unwrap_or(1);
     let low_bits = terms.symbol("low_bits", vec![Sort::Int], Sort::Word(widest));
-    let mut twins =
-        Twins { terms, equations, guesses, usual, low_bits, known: FxHashMap::default() };
+    let mut twins = Twins {
+        terms,
+        equations,
+        guesses,
+        usual,
+        low_bits,
+        known: FxHashMap::default(),
+        unknowns: Vec::new(),
+    };
     let mut lemmas = Vec::new();
     for (term, is_comparison) in
         comparisons.iter().map(|&own| (own, true)).chain(stored.iter().map(|&own| (own, false)))
@@ -77,6 +87,11 @@ pub(crate) fn lemmas(
             });
         }
     }
+    for unknown in
+        std::mem::take(&mut twins.unknowns).into_iter().take(MOST_SUMS).filter(|_| is_for_model)
+    {
+        lemmas.push(twins.sum_of_bits(unknown));
+    }
     lemmas
 }
 
@@ -88,6 +103,8 @@ struct Twins<'a> {
     /// It is as wide as every guess.
     low_bits: Symbol,
     known: FxHashMap<Term, Twin>,
+    /// Those whose twins are their own low bits.
+    unknowns: Vec<Term>,
 }
 
 impl Twins<'_> {
@@ -121,6 +138,25 @@ impl Twins<'_> {
         self.terms.implies(condition, facts)
     }
 
+    fn sum_of_bits(&mut self, term: Term) -> Term {
+        let Twin { word, interval, condition } = self.twin(term);
+        let (size, zero) = (width(&interval), self.terms.int(0));
+        let (mut sum, blank) = (zero, self.literal(&BigInt::ZERO, size));
+        for position in 0..size {
+            let weight = BigInt::one() << position;
+            let mask = self.literal(&weight, size);
+            let bit = self.terms.verbatim(Op::Word(WordOp::And, size), &[word, mask]);
+            let (is_clear, weight) = (
+                self.terms.equal(bit, blank),
+                self.terms.int(if position + 1 == size { -weight } else { weight }),
+            );
+            let part = self.terms.choose(is_clear, zero, weight);
+            sum = self.terms.add(sum, part);
+        }
+        let is_sum = self.terms.equal(term, sum);
+        self.terms.implies(condition, is_sum)
+    }
+
     fn twin(&mut self, term: Term) -> Twin {
         if let Some(known) = self.known.get(&term) {
             return known.clone();
@@ -128,7 +164,9 @@ impl Twins<'_> {
         // An equation may lead back to its own call.
         let unknown = self.unknown(term);
         self.known.insert(term, unknown.clone());
-        let twin = self.computed(term).unwrap_or(unknown);
+        let computed = self.computed(term);
+        self.unknowns.extend(computed.is_none().then_some(term));
+        let twin = computed.unwrap_or(unknown);
         self.known.insert(term, twin.clone());
         twin
     }

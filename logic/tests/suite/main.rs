@@ -1,5 +1,6 @@
 //! Tests that need no solver.
 
+mod bits;
 mod finite_models;
 mod formulas;
 mod notation;

@@ -157,13 +157,7 @@ impl<'t> Builder<'t> {
             && !routine.has_body()
         {
             let after = self.tokens.partition_point(|lexeme| lexeme.end <= span.end);
-            let error = Diagnostic::error(
-                self.tokens[after].span(self.file),
-                "this `;` parts a routine from its body",
-            );
-            self.report(
-                error.with_help("no `;` follows a clause or a header, unless there is no body"),
-            );
+            self.report(stray_semicolon(self.tokens[after].span(self.file)));
             self.problems.is_incomplete = true;
         }
         items.push(next);
@@ -286,6 +280,11 @@ impl<'t> Builder<'t> {
         self.problems.skipped.push(span);
         span
     }
+}
+
+pub(super) fn stray_semicolon(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this `;` ends the routine before its body")
+        .with_help("no `;` follows a clause or a header, unless there is no body")
 }
 
 /// Nests a run of operands, each but the last with the operator after it.

@@ -47,7 +47,6 @@ fn in_declaration(failure: &Failure) -> Option<&'static str> {
         (")", ":") if failure.expects("returns") => "a result is declared as `returns (r: int)`",
         (")", _) if failure.expected == [":"] => "a function states its type, as in `fun f(): int`",
         (_, ";") if failure.expects("requires") => "no `;` follows a clause or a header",
-        (";", _) if failure.token_at(0)?.begins_clause() => "no `;` follows a clause or a header",
         (_, "imports" | "returns") => "`imports`, then `returns`, come right after the parameters",
         (";", "|") => "no `;` stands before an alternative",
         _ if failure.expects("otherwise") || failure.expected == ["alias"] => {

@@ -2,6 +2,7 @@
 //! around it is skipped and the errors there are found too.
 
 use super::brackets::Imbalance;
+use super::builder::stray_semicolon;
 use super::failure::Failure;
 use super::lexer::Lexeme;
 use super::token::Token;
@@ -31,8 +32,17 @@ impl Repair {
             (offset, Edit::Replace(Token::Name))
         } else if let Some(keyword) = routine_meant(failure) {
             (-1, Edit::Replace(keyword))
-        } else if follows_needless_token(failure) {
+        } else if failure.token_at(0) == Some(Token::Fun)
+            && matches!(failure.token_at(-1), Some(Token::Ghost | Token::Partial))
+        {
             (-1, Edit::Delete)
+        } else if let Some(offset) = semicolon_among_clauses(failure) {
+            let error = stray_semicolon(failure.at(offset)?.span(failure.file));
+            return Some(Self {
+                error,
+                index: failure.index.checked_add_signed(offset)?,
+                edit: Edit::Delete,
+            });
         } else if lacks_semicolon(failure) {
             let edit = Edit::Insert(Token::Semicolon, failure.gap().end);
             return Some(Self { error: failure.missing_semicolon(), index: failure.index, edit });
@@ -64,12 +74,18 @@ impl Repair {
     }
 }
 
-fn follows_needless_token(failure: &Failure) -> bool {
-    match (failure.token_at(-1), failure.token_at(0)) {
-        (Some(Token::Ghost | Token::Partial), Some(Token::Fun)) => true,
-        (Some(Token::Semicolon), Some(next)) => next.begins_clause(),
-        _ => false,
-    }
+/// The offset of a `;` that has ended a routine in the middle of its clauses.
+fn semicolon_among_clauses(failure: &Failure) -> Option<isize> {
+    use Token::*;
+    let offset = if failure.token_at(0)?.begins_clause() {
+        -1
+    } else {
+        foreign_clause(failure.text_at(-1)).map(|_| -2)?
+    };
+    let earlier = (1..).map_while(|back| failure.token_at(offset - back));
+    let mut item = earlier.take_while(|token| !matches!(token, Semicolon | OpenBrace));
+    let is_header = item.any(|token| token.begins_clause() || matches!(token, Proc | Fun | Lemma));
+    (failure.token_at(offset)? == Semicolon && is_header).then_some(offset)
 }
 
 fn lacks_semicolon(failure: &Failure) -> bool {
@@ -109,15 +125,18 @@ fn wrong_sign(failure: &Failure) -> Option<Edit> {
 
 /// For a clause's keyword as another language spells it.
 pub(super) fn clause_meant(failure: &Failure) -> Option<(&'static str, Token)> {
-    let meant = match failure.text_at(0) {
+    foreign_clause(failure.text_at(0)).filter(|(meant, _)| failure.expects(meant))
+}
+
+fn foreign_clause(word: &str) -> Option<(&'static str, Token)> {
+    Some(match word {
         "decreases" | "decrease" | "decreasing" => ("variant", Token::Variant),
         "require" | "precondition" | "pre" => ("requires", Token::Requires),
         "ensure" | "postcondition" | "post" => ("ensures", Token::Ensures),
         "invariants" | "inv" => ("invariant", Token::Invariant),
         "modify" | "assigns" | "writes" => ("modifies", Token::Modifies),
         _ => return None,
-    };
-    failure.expects(meant.0).then_some(meant)
+    })
 }
 
 /// For the previous token, if it begins a routine in another language.

@@ -57,7 +57,8 @@ fn is_comment(piece: &str) -> bool {
 
 /// Tokens and comments.
 fn pieces(text: &str) -> Vec<String> {
-    let signs = ["<==>", "==>", "::", "..", ":=", "||", "&&", "==", "!=", "<=", ">=", "++"];
+    let signs: Vec<_> =
+        "<==> ==> :: .. := || && == != <= >= ++ << >> += -= *=".split(' ').collect();
     let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_' || !letter.is_ascii();
     let (mut rest, mut found) = (text.trim_start(), Vec::new());
     while let Some(first) = rest.chars().next() {
@@ -68,7 +69,12 @@ fn pieces(text: &str) -> Vec<String> {
         } else if first == '"' {
             rest[1..].replace("\\\\", "..").replace("\\\"", "..").find('"').unwrap() + 2
         } else if is_letter(first) {
-            rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len())
+            let word = |text: &str| text.find(|letter| !is_letter(letter)).unwrap_or(text.len());
+            let is_digit = |letter: char| letter.is_ascii_digit();
+            let fraction = rest[word(rest)..]
+                .strip_prefix('.')
+                .filter(|own| is_digit(first) && own.starts_with(is_digit));
+            word(rest) + fraction.map_or(0, |own| 1 + word(own))
         } else {
             signs.iter().find(|sign| rest.starts_with(*sign)).map_or(1, |sign| sign.len())
         };
