@@ -108,5 +108,5 @@ fn in_textbook_style(task: Task) -> (String, Option<Query>) {
 /// With every axiom, since this is the solver's only attempt.
 fn query(mut terms: Terms, mut theory: Theory, assertions: &[Term]) -> Query {
     theory.axioms.iter_mut().for_each(|axiom| axiom.only_if_thorough = false);
-    terms.pose(&theory, &Question::new(assertions, Effort::Lean)).query
+    terms.pose(&theory, &Question::new(assertions, Effort::Words)).query
 }

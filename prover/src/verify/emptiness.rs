@@ -55,7 +55,7 @@ fn has_body(
     routines: impl Iterator<Item = RoutineId>,
     options: &Options,
 ) -> bool {
-    let routines = Vec::from_iter(routines);
+    let routines = Vec::from_iter(routines.filter(|&id| program[id].has_body()));
     let may_be_idle =
         |id: &RoutineId| matches!(program[*id].kind, RoutineKind::Constant | RoutineKind::Program);
     if routines.is_empty() || !routines.iter().all(may_be_idle) {

@@ -19,6 +19,8 @@ use crate::refute::Counterexample;
 pub struct Outcome {
     /// In source order, nested routines included.
     pub bodies: Vec<BodyOutcome>,
+    /// The reported routines that have no body, and are not in `bodies` for a fault in a contract.
+    pub assumed: Vec<RoutineId>,
     pub warnings: Vec<Diagnostic>,
     /// With `only` or a shard: the other routines that the proofs rest on.
     pub premises: Vec<Premise>,

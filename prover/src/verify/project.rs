@@ -280,6 +280,10 @@ impl<'p> Project<'p> {
                 premises.entry(body.routine).and_modify(|premise| premise.failed.push(body));
             }
         }
-        Outcome { bodies, warnings, premises: premises.into_values().collect() }
+        let is_assumed = |&id: &RoutineId| {
+            !program[id].has_body() && bodies.iter().all(|body| body.routine != id)
+        };
+        let assumed = self.reported.iter().copied().filter(is_assumed).collect();
+        Outcome { bodies, assumed, warnings, premises: premises.into_values().collect() }
     }
 }

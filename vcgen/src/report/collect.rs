@@ -85,6 +85,9 @@ impl Collector {
             }
             self.report.bodies.push(reported);
         }
+        for &routine in &outcome.assumed {
+            self.add_assumptions(unit.sources, &unit.program[routine], |_| true);
+        }
         outcome.warnings.iter().for_each(|warning| self.add_diagnostic(unit.sources, warning));
         outcome.premises.iter().for_each(|premise| self.add_premise(unit, premise));
     }
@@ -95,7 +98,9 @@ impl Collector {
         let assumes = self.report.assumptions.len() > known;
         let failed = premise.failed.iter().map(|body| self.body(unit, body));
         let failures: Vec<_> = failed.flat_map(|body| body.obligations).collect();
-        if assumes || !failures.is_empty() || premise.reliance == Some(Reliance::Trusted) {
+        // Of a routine without a body, its assumption says all that there is to say.
+        let is_trusted = assumes || premise.reliance == Some(Reliance::Trusted);
+        if !failures.is_empty() || (is_trusted && routine.has_body()) {
             let if_tried = (premise.reliance == Some(Reliance::Tried)).then_some(Status::Proved);
             self.report.rests_on.push(Premise {
                 name: routine.name.clone(),

@@ -11,6 +11,8 @@ use crate::sandbox::{Run, Sandbox, column, failures, items};
 pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = crate::trials![
         assumptions_below_a_selection_are_denied,
+        a_routine_without_a_body_is_an_assumption,
+        routines_without_a_body_are_nothing_to_prove,
         warnings_below_a_selection_are_denied,
         a_failure_below_a_selection_fails_the_run,
         a_failed_premise_is_an_error_in_every_format,
@@ -68,6 +70,33 @@ fn assumptions_below_a_selection_are_denied() {
         assert_eq!(denied["denied"], json!(["assumptions"]), "{rest}");
         assert_eq!(items(&denied["assumptions"]).len(), 1, "{rest}");
         assert_eq!(statuses(&denied["bodies"]), json!([["p", "proved"]]));
+    }
+}
+
+fn a_routine_without_a_body_is_an_assumption() {
+    for program in [
+        "proc outer(n: int) ensures n > 0;\nproc p(n: int) { outer(n); assert n > 0 }",
+        "lemma outer(n: int) ensures n > 0;\nproc p(n: int) { outer(n); assert n > 0 }",
+        "fun outer(n: int): int ensures result > n;\nproc p(n: int) { assert outer(n) > n }",
+        "proc p(n: int) { lemma outer() ensures false; outer(); assert n > 0 }",
+    ] {
+        let sandbox = Sandbox::of(program);
+        for selection in ["", "--only p"] {
+            same_when_merged(&sandbox, &format!("a.acl {selection}"), 0);
+            let flags = format!("a.acl {selection} --deny assumptions");
+            let denied = same_when_merged(&sandbox, &flags, 1);
+            assert_eq!(column(&denied["assumptions"], "kind"), json!(["no-body"]), "{program}");
+            assert_eq!(statuses(&denied["bodies"]), json!([["p", "proved"]]));
+            assert_eq!(denied["rests_on"], json!([]));
+        }
+    }
+}
+
+fn routines_without_a_body_are_nothing_to_prove() {
+    let sandbox = Sandbox::of("proc outer(n: int) ensures n > 0;");
+    for selection in ["", "--only outer"] {
+        let denied = report(&sandbox, &format!("a.acl {selection} --deny warnings"), 1);
+        assert_eq!(denied["denied"], json!(["warnings"]));
     }
 }
 

@@ -69,7 +69,8 @@ impl Manifest {
             routines.sort_by_key(|&id| (id == program.main, program[id].span, id));
             for id in routines {
                 // A constant with nothing to prove has no body in a report.
-                if program[id].kind != RoutineKind::Constant && !needs_no_proof(program, id) {
+                let is_listed = program[id].kind != RoutineKind::Constant && program[id].has_body();
+                if is_listed && !needs_no_proof(program, id) {
                     required.push(numbers.len());
                 }
                 numbers.insert((at, id), numbers.len());
