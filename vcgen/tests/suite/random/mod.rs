@@ -30,6 +30,7 @@ use tally::Tally;
 
 const QUICK_COUNT: u64 = 150;
 const QUICK_COUNT_OF_QUANTIFIERS: u64 = 60;
+const QUICK_COUNT_OF_NUMBERS: u64 = 24;
 const BATCH: u64 = 75;
 
 /// Constructs, each with a text that only it puts in a program.
@@ -69,8 +70,64 @@ const QUANTIFIER_FEATURES: &[(&str, &str)] = &[
     ("quantifiers over elements", "a[k"),
 ];
 
+/// The same, for programs of `Profile::Numbers`.
+const NUMBER_FEATURES: &[(&str, &str)] = &[
+    ("an element among several targets", "// an element among"),
+    ("a field among several targets", "// a field among"),
+    ("an effect among several targets", "// an effect among"),
+    ("effects in subscripts", "[tick("),
+    ("`do`", "do { "),
+    ("`+=`", " += "),
+    ("`-=`", " -= "),
+    ("`*=`", " *= "),
+    ("several names in one `var`", "var v1, v2"),
+    ("several results", ", s: "),
+    ("`return` with a value", "// results from a body"),
+    ("`return` with a value in a loop", "// results from a loop"),
+    ("array results", "returns (all[]: "),
+    ("ghost parameters", "ghost e: "),
+    ("ghost results", "ghost s: "),
+    ("procedures without a body", "proc send("),
+    ("functions without a body", "fun fetch("),
+    ("hexadecimal numbers", "0x"),
+    ("binary numbers", "0b"),
+    ("`print` with several values", "print \"at \", "),
+    ("`entry`", "invariant entry("),
+    ("effects in `for` bounds", "..tick("),
+    ("`nat`", "x: &nat"),
+    ("`u8`", "x: &u8"),
+    ("`i8`", "x: &i8"),
+    ("`range`", "x: &range("),
+    ("ranged references that may be one location", "x: &u8, y: &u8"),
+    ("ranged arrays", "a[]: &"),
+    ("ranged arrays by value", "proc inspect("),
+    ("ranged fields", "record {lo: "),
+    ("ranged results of functions", "fun clip("),
+    ("`havoc`", "havoc "),
+    ("`forall` over a range", "(forall k: "),
+    ("`exists` over a range", "(exists k: "),
+    ("ranges in procedure types", ") = put;"),
+    ("unsigned wraps", "u8("),
+    ("signed wraps", "i8("),
+    ("`&`", " & "),
+    ("`|`", " | "),
+    ("`^`", " ^ "),
+    ("`~`", "(~"),
+    ("`<<`", " << "),
+    ("`>>`", " >> "),
+    ("variable shift counts", " << i"),
+    ("negative operands of bit operators", "| (-"),
+    ("real parameters", "f: &real"),
+    ("`floor`", "floor("),
+    ("`real`", "real("),
+];
+
 pub(crate) fn trials() -> Vec<Trial> {
-    trials![what_is_proved_never_fails, what_is_proved_of_quantifiers_never_fails]
+    trials![
+        what_is_proved_never_fails,
+        what_is_proved_of_quantifiers_never_fails,
+        what_is_proved_of_numbers_never_fails
+    ]
 }
 
 fn what_is_proved_never_fails() {
@@ -85,6 +142,25 @@ fn what_is_proved_of_quantifiers_never_fails() {
         expect_features(&tally, QUANTIFIER_FEATURES);
         tally.expect("seen to fail: assertion", 800, "programs");
         tally.expect("proved where the solver ran and a run finished: assertion", 50, "programs");
+    }
+}
+
+fn what_is_proved_of_numbers_never_fails() {
+    if let Some(tally) = try_programs(&[Profile::Numbers], QUICK_COUNT_OF_NUMBERS) {
+        expect_features(&tally, NUMBER_FEATURES);
+        tally.expect("runs finished", 30, "runs");
+        tally.expect("refutations replayed", 100, "programs");
+        tally.expect("proved where the solver ran and a run finished: shift", 10, "programs");
+        for (kind, seen, proved) in [
+            ("range", 20, 100),
+            ("assertion", 50, 50),
+            ("postcondition", 10, 20),
+            ("invariant-entry", 0, 10),
+        ] {
+            tally.expect(&format!("seen to fail: {kind}"), seen, "programs");
+            let event = format!("proved where the solver ran and a run finished: {kind}");
+            tally.expect(&event, proved, "programs");
+        }
     }
 }
 
@@ -148,8 +224,11 @@ fn count_features(specimen: &Specimen, tally: &mut Tally) {
     if specimen.profile == Profile::Straight {
         tally.add("programs that must be decided");
     }
-    let features =
-        if specimen.profile == Profile::Quantifiers { QUANTIFIER_FEATURES } else { FEATURES };
+    let features = match specimen.profile {
+        Profile::Straight | Profile::Full => FEATURES,
+        Profile::Quantifiers => QUANTIFIER_FEATURES,
+        Profile::Numbers => NUMBER_FEATURES,
+    };
     for (feature, _) in features.iter().filter(|it| specimen.text.contains(it.1)) {
         tally.add(&format!("programs with {feature}"));
     }

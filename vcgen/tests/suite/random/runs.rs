@@ -48,7 +48,7 @@ impl Runnable {
     }
 
     pub(super) fn run_within(&self, experiment: &Experiment, settings: Settings) -> Ending {
-        let mut host = Havoc { seed: experiment.havoc_seed, dice: None };
+        let mut host = Havoc { program: &self.program, seed: experiment.havoc_seed, dice: None };
         run(&Executable::new(&self.program), &experiment.start, &settings, &mut host).ending
     }
 
@@ -159,19 +159,20 @@ fn subscripts(mut offset: usize, lengths: &[usize]) -> Vec<usize> {
 }
 
 fn any_scalar(ty: &Type, dice: &Dice) -> Value {
-    any_like(&Value::default_of(ty).unwrap(), dice)
+    any_like(&Value::default_of(ty).unwrap(), ty, dice)
 }
 
-struct Havoc {
+struct Havoc<'p> {
+    program: &'p Program,
     seed: u64,
     /// Few runs need them.
     dice: Option<Dice>,
 }
 
-impl Host for Havoc {
-    fn havoc(&mut self, _: Span, _: VarId, current: &Value) -> Value {
+impl Host for Havoc<'_> {
+    fn havoc(&mut self, _: Span, variable: VarId, current: &Value) -> Value {
         let dice = self.dice.get_or_insert_with(|| Dice::new(self.seed));
-        any_like(current, dice)
+        any_like(current, &self.program[variable].ty, dice)
     }
 
     fn observe(&mut self, _: Event, _: usize) -> bool {

@@ -11,6 +11,7 @@ use super::runs::{Experiment, Runnable};
 
 /// How many false guesses go back in. Each costs the solver more than all the true ones do.
 const FALSE_GUESSES: &[usize] = &[1, 1, 2];
+const FALSE_GUESSES_OF_NUMBERS: &[usize] = &[2, 3];
 
 const PERTURBATIONS: [(&str, &str); 6] = [
     (" <= ", " < "),
@@ -59,9 +60,11 @@ impl Specimen {
         }
         // Small procedures without loops are cheap to refute, so theirs all go back in.
         if profile != Profile::Quantifiers {
-            falsehoods.retain(|it| it.subtlety > 1 || dice.percent(15));
-            falsehoods.sort_by_cached_key(|it| dice.below(100_000) / it.subtlety);
-            falsehoods.truncate(dice.one_of(FALSE_GUESSES));
+            falsehoods.retain(|guess| guess.subtlety > 1 || dice.percent(15));
+            falsehoods.sort_by_cached_key(|guess| dice.below(100_000) / guess.subtlety);
+            let counts =
+                if profile == Profile::Numbers { FALSE_GUESSES_OF_NUMBERS } else { FALSE_GUESSES };
+            falsehoods.truncate(dice.one_of(counts));
         }
         let mut doubtful: Vec<_> = falsehoods.iter().map(|it| it.line).collect();
         doubtful.extend(dice.percent(10).then(|| perturb(&mut draft, &dice)).flatten());

@@ -7,6 +7,7 @@ mod data;
 mod effects;
 mod expressions;
 mod guesses;
+mod numbers;
 mod quantifiers;
 mod routines;
 mod statements;
@@ -25,6 +26,8 @@ pub(super) enum Profile {
     Full,
     /// Predicates of nested quantifiers, and claims about their values.
     Quantifiers,
+    /// Ranges, bits and reals, and statements that take several values.
+    Numbers,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,6 +133,7 @@ pub(super) fn generate(dice: &Dice, profile: Profile) -> Draft {
     match profile {
         Profile::Straight | Profile::Full => generator.file(),
         Profile::Quantifiers => generator.file_of_predicates(),
+        Profile::Numbers => generator.file_of_numbers(),
     }
     generator.draft
 }
