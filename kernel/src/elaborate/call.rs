@@ -80,7 +80,14 @@ impl Elaborator<'_> {
         self.forget(span, Some(id), callee.frame.iter().map(place).collect(), &results, scope);
         let after = Scope { old, ..self.callee_scope(id, passed, scope) }.with(results.clone());
         if callee.kind != RoutineKind::Lemma || self.may_use_lemma(id) {
-            callee.ensures.iter().for_each(|own| self.assume_clause(&own.condition, &after));
+            let (promises, ()) = self.collect(|this| {
+                callee.ensures.iter().for_each(|own| this.assume_clause(&own.condition, &after));
+            });
+            if callee.has_body() {
+                self.commands.extend(promises);
+            } else {
+                self.mark(Event::Assumption(span), promises);
+            }
         }
         results.into_iter().map(|(_, value)| value).collect()
     }

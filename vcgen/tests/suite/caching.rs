@@ -116,6 +116,7 @@ fn verdicts_do_not_depend_on_jobs_or_order() {
 
 fn vacuous_annotations_are_warned_of_and_others_are_not() {
     let pair = "proc p(x: &int, y: &int) requires x < y { x := y }";
+    let outer = "proc outer(x: &int, y: &int) ensures x == 1 && y == 2;";
     for (program, codes) in [
         (
             "proc p(n: int) requires n > 900 && n < 900 { assume false }",
@@ -125,6 +126,8 @@ fn vacuous_annotations_are_warned_of_and_others_are_not() {
         ("proc p(n: int) requires n > 0 { assume n < 0; assume n < -1 }", &["vacuous-assumption"]),
         ("proc p(n: int) { if n > 0 && n < 0 { assume n == 1 } }", &[]),
         ("proc p(x: &int, y: &int) { assume x < y; x := y } | otherwise same", &[]),
+        (&format!("{outer} proc p(x: &int) {{ outer(x, x) }}"), &["vacuous-assumption"]),
+        (&format!("{outer} proc p(x: &int) {{ var y = 0; outer(x, y) }}"), &[]),
         ("var i = 0; while i > 0 invariant i == 0 { i := 0 }", &["vacuous-invariant"]),
         (
             "var i = 1; while i > 0 invariant i > 0 { i := i + 1 } assert false",
