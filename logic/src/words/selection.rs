@@ -26,7 +26,8 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn new(terms: &mut Terms, assertions: &[Term], equations: &Equations) -> Self {
-        let parts = ground_parts(terms, assertions);
+        let mut parts = ground_parts(terms, assertions);
+        add_equal_components(terms, &mut parts);
         let all: Vec<_> =
             parts.iter().copied().filter(|&part| is_comparison(terms, part)).collect();
         let (kinds, reached) = Default::default();
@@ -57,6 +58,25 @@ fn ground_parts(terms: &mut Terms, assertions: &[Term]) -> Vec<Term> {
         terms.subterms(&instances, &mut seen).into_iter().filter(|&part| terms.is_closed(part)),
     );
     parts
+}
+
+/// To find two records equal, the solver must find their fields equal.
+fn add_equal_components(terms: &mut Terms, parts: &mut Vec<Term>) {
+    let (mut pending, mut seen) = (parts.clone(), FxHashSet::default());
+    while let Some(part) = pending.pop() {
+        let (Op::Equal, &[left, right]) = terms.view(part) else { continue };
+        if *terms.op(left) != Op::Tuple && *terms.op(right) != Op::Tuple {
+            continue;
+        }
+        for position in 0..terms.sort(left).components().len() {
+            let sides = [left, right].map(|side| terms.component(side, position));
+            let equation = terms.equal(sides[0], sides[1]);
+            if seen.insert(equation) {
+                parts.push(equation);
+                pending.push(equation);
+            }
+        }
+    }
 }
 
 /// For each term, the span of the numbers that it is compared with; and that for any other.
