@@ -7,7 +7,7 @@ use super::top_level::{Declaration, DeclarationId, Obstacle, TopLevel};
 use crate::graph::{Components, Vertex, spread_back};
 use crate::syntax::Node;
 use crate::syntax::ast::{
-    ClauseKind, Domain, Expr, ExprKind, ItemKind, Name, Routine, RoutineKind, Type, TypeKind,
+    Call, ClauseKind, Domain, Expr, ExprKind, ItemKind, Name, Routine, RoutineKind, Type, TypeKind,
     Variable,
 };
 
@@ -63,6 +63,7 @@ impl Dependencies {
 struct Summary {
     /// The declarations that its definition names.
     in_value: Vec<DeclarationId>,
+    /// Those that only its contract and its ghost arguments name.
     in_contract: Vec<DeclarationId>,
     is_ghost: bool,
     obstacle: Option<Obstacle>,
@@ -116,7 +117,7 @@ impl<'a> Reader<'_, 'a> {
             clause.exprs().iter().for_each(|expr| self.read(Node::Expr(expr)));
             self.locals.close();
         }
-        self.found.in_contract = std::mem::take(&mut self.found.in_value);
+        self.found.in_contract.append(&mut self.found.in_value);
         self.found.is_ghost = false;
         body.into_iter().for_each(|body| self.read(Node::Expr(body)));
         self.found.obstacle = None;
@@ -131,6 +132,7 @@ impl<'a> Reader<'_, 'a> {
             Node::Expr(Expr { kind: ExprKind::Do { .. }, .. }) => {
                 self.found.obstacle = Some(Obstacle::Effect);
             }
+            Node::Expr(Expr { kind: ExprKind::Call(call), .. }) => self.call(call),
             Node::Expr(_)
             | Node::Type(_)
             | Node::Field(..)
@@ -140,6 +142,25 @@ impl<'a> Reader<'_, 'a> {
                 self.locals.open();
                 node.children().into_iter().for_each(|child| self.read(child));
                 self.locals.close();
+            }
+        }
+    }
+
+    /// What is passed for a ghost parameter does not make the caller ghost.
+    fn call(&mut self, call: &'a Call) {
+        self.name(&call.callee, Usage::Callee);
+        let is_hidden = self.locals.find(&call.callee.text).is_some();
+        let callee = self.top_level.find(&call.callee, Usage::Callee).filter(|_| !is_hidden);
+        let parameters = match callee.map(|id| &self.top_level[id].item.kind) {
+            Some(ItemKind::Routine(routine)) => &routine.parameters[..],
+            _ => &[],
+        };
+        for (position, argument) in call.arguments.iter().enumerate() {
+            let (known, was_ghost) = (self.found.in_value.len(), self.found.is_ghost);
+            self.read(Node::Expr(argument));
+            if parameters.get(position).is_some_and(|parameter| parameter.is_ghost) {
+                self.found.in_contract.extend(self.found.in_value.drain(known..));
+                self.found.is_ghost = was_ghost;
             }
         }
     }

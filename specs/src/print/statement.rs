@@ -13,16 +13,20 @@ impl Printer<'_> {
     pub(super) fn braces(&mut self, block: &Block, value: Option<&Expr>) -> Printed {
         let outer = self.bound.len();
         self.put("{").depth += 1;
-        for (count, statement) in (1..).zip(&block.statements) {
-            self.new_line().statement(statement)?;
+        let lines = Vec::from_iter(block.statements.chunk_by(are_declared_together));
+        for (count, line) in (1..).zip(&lines) {
+            match line {
+                [statement] => self.new_line().statement(statement)?,
+                several => self.new_line().declarations(several)?,
+            }
             let ends_in_block = matches!(
-                statement.kind,
+                line[0].kind,
                 StmtKind::Block(_)
                     | StmtKind::If { .. }
                     | StmtKind::Switch { .. }
                     | StmtKind::Loop(_)
             );
-            if !ends_in_block && (count < block.statements.len() || value.is_some()) {
+            if !ends_in_block && (count < lines.len() || value.is_some()) {
                 self.put(";");
             }
         }
@@ -36,20 +40,27 @@ impl Printer<'_> {
         self.new_line().end("}")
     }
 
+    /// As one, so that no value sees a new name.
+    fn declarations(&mut self, statements: &[Stmt]) -> Printed {
+        let (scope, all) = (self.scope, Vec::from_iter(statements.iter().filter_map(declaration)));
+        let (first, values) = (&scope[all[0].0], Vec::from_iter(all.iter().flat_map(|own| own.1)));
+        self.put(if first.is_ghost { "ghost " } else { "" });
+        self.put(if first.role == Role::Constant { "const " } else { "var " });
+        self.list(&all, |this, own| this.end(&scope[own.0].name))?;
+        let has_ranges = first.ty.has_ranges() && first.ty.dimensions() == 0;
+        if values.is_empty() || has_ranges && all.iter().all(|own| scope[own.0].ty == first.ty) {
+            self.put(&format!(": {}", first.ty));
+        }
+        if !values.is_empty() {
+            self.put(" = ").list(&values, |this, value| this.expression(value))?;
+        }
+        all.iter().try_for_each(|own| self.declare(own.0))
+    }
+
     fn statement(&mut self, statement: &Stmt) -> Printed {
         let scope = self.scope;
         match &statement.kind {
-            StmtKind::Declare { variable, value } => {
-                let declared = &scope[*variable];
-                self.put(if declared.is_ghost { "ghost " } else { "" });
-                self.put(if declared.role == Role::Constant { "const " } else { "var " });
-                self.put(&declared.name);
-                if value.is_none() || declared.ty.has_ranges() && declared.ty.dimensions() == 0 {
-                    self.put(&format!(": {}", declared.ty));
-                }
-                value.iter().try_for_each(|value| self.put(" = ").expression(value))?;
-                self.declare(*variable)
-            }
+            StmtKind::Declare { .. } => self.declarations(std::slice::from_ref(statement)),
             StmtKind::DeclareArray { variable, lengths, literal } => {
                 let declared = &scope[*variable];
                 self.put(if declared.is_ghost { "ghost array" } else { "array" });
@@ -167,4 +178,16 @@ impl Printer<'_> {
         self.bound.truncate(outer);
         Ok(())
     }
+}
+
+fn declaration(statement: &Stmt) -> Option<(VarId, Option<&Expr>)> {
+    let StmtKind::Declare { variable, value } = &statement.kind else { return None };
+    Some((*variable, value.as_ref()))
+}
+
+/// Each name of `var a, b` has a statement of its own, whose span goes on to the end.
+fn are_declared_together(first: &Stmt, next: &Stmt) -> bool {
+    declaration(first).and(declaration(next)).is_some()
+        && first.span.end == next.span.end
+        && first.span.start < next.span.start
 }
