@@ -150,7 +150,13 @@ impl Specimen {
         let own =
             own.flat_map(|body| &body.obligations).filter(|it| self.is_obligation(it, failure));
         let own: Vec<_> = own.collect();
-        if own.iter().any(|it| it.status != "proved" && (!is_listed || it.aliasing == aliasing)) {
+        let is_doubted = |entry: &&Obligation| match entry.status.as_str() {
+            "proved" => false,
+            // The solver may run out of time on all of a body's combinations at once.
+            "timeout" if entry.aliasing.is_none() => true,
+            _ => !is_listed || entry.aliasing == aliasing,
+        };
+        if own.iter().any(is_doubted) {
             return Ok(());
         }
         let (kind, line) = (failure.kind.name(), self.runnable.sources.position(failure.span).line);

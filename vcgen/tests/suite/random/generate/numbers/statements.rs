@@ -165,7 +165,8 @@ impl Writer<'_, '_> {
         self.in_loop = was_in_loop;
         self.variables.pop();
         self.out.subtle_guess("assert", format!("{text} == {before}"), 3);
-        self.claim_about("assert", &other);
+        // The index is out of scope here.
+        self.claim_about("assert", if other.text.contains(&name) { &watched } else { &other });
     }
 
     fn havoc(&mut self) {
