@@ -39,7 +39,17 @@ impl<'a> Checker<'a> {
         }
         // Ghost and real parts become statements of their own, and keep their order.
         let mut statements = Vec::new();
-        places.iter_mut().for_each(|place| self.fix_subscripts(place, &mut statements));
+        for ((place, written), to) in places.iter_mut().zip(written).zip(&destinations) {
+            self.fix_subscripts(place, &mut statements);
+            if !place.reference.subscripts.is_empty() {
+                // To read the element checks its subscripts, before any value has an effect.
+                self.evaluate_early(
+                    &mut self.contents(place, written),
+                    to.is_ghost,
+                    &mut statements,
+                );
+            }
+        }
         for (value, to) in values.iter_mut().zip(&destinations).filter(|_| results.is_empty()) {
             self.evaluate_early(value, to.is_ghost, &mut statements);
         }
