@@ -8,6 +8,7 @@
 //! | `//~ warning CODE` | that warning on this line |
 //! | `//@ flags: ...` | nothing; it gives `verify` more flags |
 //! | `//@ check-only` | `check`, not `verify`, to be run, as on a file that others include |
+//! | `//@ old-z3-proves-less` | nothing; it lets a Z3 older than supported leave any line `unproved` |
 //!
 //! `;` separates several marks after one `//~`. Nothing may fail on a line with no mark.
 
@@ -17,6 +18,8 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::sandbox::{Run, VCGEN, failures, items, obligations};
+
+const PROVES_LESS: &str = "old-z3-proves-less";
 
 #[derive(Debug)]
 struct Mark<'a> {
@@ -46,14 +49,17 @@ pub(crate) fn mismatches(path: &Path) -> Vec<String> {
             problems.push(format!("line {}: unexpected error {}", error["line"], error["message"]));
         }
     }
+    let mut code = marks.iter().map(Mark::exit_code).max().unwrap_or(0);
+    let may_prove_less = text.contains(PROVES_LESS) && !vcgen_solver::z3_is_supported();
     for failure in failures(&report) {
-        if !marks.iter().any(|mark| mark.covers(failure)) {
+        if may_prove_less && failure["status"] == "unproved" {
+            code = code.max(1);
+        } else if !marks.iter().any(|mark| mark.covers(failure)) {
             let [line, kind, aliasing, status] =
                 ["line", "kind", "aliasing", "status"].map(|field| &failure[field]);
             problems.push(format!("line {line}: unexpected {kind}, {status} with {aliasing}"));
         }
     }
-    let code = marks.iter().map(Mark::exit_code).max().unwrap_or(0);
     if run.code != Some(code) {
         problems.push(format!("exit code {:?}, expected {code}", run.code));
     }
@@ -70,6 +76,7 @@ pub(crate) fn run(path: &Path, text: &str) -> (Run, bool) {
         match directive.strip_prefix("flags:") {
             Some(more) => flags.extend(more.split_whitespace()),
             None if directive == "check-only" => subcommand = "check",
+            None if directive == PROVES_LESS => {}
             None => panic!("unknown directive `{directive}`"),
         }
     }
