@@ -35,9 +35,16 @@ fn trees(program: &Program) -> Vec<String> {
     let tree = |(_, block): (RoutineId, &Block)| {
         let shown = format!("{block:?}");
         let parts = shown.split("Span {").map(|part| part.split_once('}').unwrap_or_default().1);
-        parts.collect()
+        with_held_named(program, parts.collect())
     };
     bodies(program).into_iter().map(tree).collect()
+}
+
+/// The checker's own constants are not numbered in the order of their declarations, so they are
+/// compared by name.
+fn with_held_named(program: &Program, tree: String) -> String {
+    let held = program.variables().filter(|(_, variable)| variable.name.starts_with("_held"));
+    held.fold(tree, |tree, (id, variable)| tree.replace(&format!("{id:?}"), &variable.name))
 }
 
 /// The text with its bodies printed, if it is a program.
